@@ -6,7 +6,7 @@ using System.Text.Json;
 using Akka.Actor;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;

@@ -1,5 +1,4 @@
 using System.Text;
-using Ribomesh.Analysis;
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Output;

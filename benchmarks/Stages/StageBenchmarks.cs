@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using Ribomesh.Alignment;
+using Ribomesh.Aligners.Posterior;
 using Ribomesh.Formats;
 using Ribomesh.Numerics;
 using Ribomesh.Pipeline;

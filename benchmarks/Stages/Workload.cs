@@ -1,8 +1,9 @@
 using System.Text;
-using Ribomesh.Alignment;
+using Ribomesh.Aligners.Posterior;
 using Ribomesh.Formats;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Stages;

@@ -1,6 +1,6 @@
 using Ribomesh.DeNovo.Reliability;
 using Ribomesh.Formats;
-using Ribomesh.Html;
+using Ribomesh.Output.Html;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.DeNovo;

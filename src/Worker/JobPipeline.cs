@@ -1,6 +1,7 @@
 using System.Net;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;

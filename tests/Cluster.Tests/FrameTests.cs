@@ -1,6 +1,6 @@
 using System.Text;
 using Ribomesh.Formats;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Shared.Batches;
 

@@ -4,12 +4,13 @@ using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Evaluation;
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Pipeline;
-using Ribomesh.Running;
+using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
+using Ribomesh.Tools.Evaluation;
 using static Ribomesh.Cli.Terminal.Tables;
 
 [assembly: Command("compare", typeof(CompareCommand), 22)]

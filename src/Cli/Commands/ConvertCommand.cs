@@ -9,7 +9,6 @@ using Ribomesh.Formats;
 using Ribomesh.Formats.Conversion;
 using Ribomesh.IO;
 using Ribomesh.Reference;
-using Ribomesh.Running;
 using Ribomesh.Sequences;
 
 [assembly: Command("convert", typeof(ConvertCommand), 12)]

@@ -3,12 +3,11 @@ using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Evaluation;
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
-using Ribomesh.Running;
+using Ribomesh.Tools.Evaluation;
 using static Ribomesh.Cli.Terminal.Tables;
 
 [assembly: Command("evaluate", typeof(EvaluateCommand), 20)]

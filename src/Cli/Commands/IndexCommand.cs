@@ -7,7 +7,6 @@ using Ribomesh.Cli.Terminal;
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Reference;
-using Ribomesh.Running;
 
 [assembly: Command("index", typeof(IndexCommand), 11)]
 

@@ -8,7 +8,6 @@ using Ribomesh.DeNovo;
 using Ribomesh.DeNovo.Input;
 using Ribomesh.Formats;
 using Ribomesh.IO;
-using Ribomesh.Running;
 using Ribomesh.Sequences;
 
 [assembly: Command("msa", typeof(MsaCommand), 14)]

@@ -5,8 +5,8 @@ using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.IO;
-using Ribomesh.Probes;
-using Ribomesh.Running;
+using Ribomesh.Reference;
+using Ribomesh.Tools.Probes;
 
 [assembly: Command("probe", typeof(ProbeCommand), 31)]
 

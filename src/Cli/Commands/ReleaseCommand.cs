@@ -3,8 +3,8 @@ using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Releases;
-using Ribomesh.Running;
+using Ribomesh.IO;
+using Ribomesh.Tools.Releases;
 
 [assembly: Command("release", typeof(ReleaseCommand), 30)]
 

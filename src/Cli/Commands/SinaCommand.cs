@@ -5,7 +5,7 @@ using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Sina;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Running;
+using Ribomesh.Formats;
 
 [assembly: Command("sina", typeof(SinaCommand), 13)]
 

@@ -1,14 +1,16 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Jobs;
 using Ribomesh.Cli.Terminal;
+using Ribomesh.Formats;
+using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
-using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Storage;

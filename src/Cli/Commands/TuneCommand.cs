@@ -1,14 +1,14 @@
 using System.CommandLine;
 using System.Text;
-using Ribomesh.Alignment;
+using Ribomesh.Aligners.Posterior;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Evaluation;
 using Ribomesh.IO;
 using Ribomesh.Pipeline;
-using Ribomesh.Running;
+using Ribomesh.Reference;
+using Ribomesh.Tools.Evaluation;
 using static Ribomesh.Cli.Terminal.Tables;
 
 [assembly: Command("tune", typeof(TuneCommand), 21)]

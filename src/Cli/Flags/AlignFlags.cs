@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ribomesh.Analysis;
 using Ribomesh.Pipeline;
 
 namespace Ribomesh.Cli.Flags;

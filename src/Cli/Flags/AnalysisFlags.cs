@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Ribomesh.Analysis;
 using Ribomesh.Pipeline;
+using Ribomesh.Results;
 
 namespace Ribomesh.Cli.Flags;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Ribomesh.Analysis;
+using Ribomesh.Output;
 
 namespace Ribomesh.Cli.Flags;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Ribomesh.Methods;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using Ribomesh.Running;
+using Ribomesh.IO;
 
 namespace Ribomesh.Cli.Flags;
 

@@ -1,6 +1,8 @@
 using System.CommandLine;
-using Ribomesh.Evaluation;
+using Ribomesh.Aligners;
 using Ribomesh.Pipeline;
+using Ribomesh.Results;
+using Ribomesh.Tools.Evaluation;
 
 namespace Ribomesh.Cli.Flags;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Ribomesh.Releases;
+using Ribomesh.Tools.Releases;
 
 namespace Ribomesh.Cli.Flags;
 

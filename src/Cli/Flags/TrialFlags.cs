@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
-using Ribomesh.Evaluation;
+using Ribomesh.Tools.Evaluation;
 
 namespace Ribomesh.Cli.Flags;
 

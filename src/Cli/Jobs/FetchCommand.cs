@@ -1,11 +1,12 @@
 using System.CommandLine;
 using System.Text.Json;
+using Ribomesh.Analysis;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
+using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
-using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Protocol;
 

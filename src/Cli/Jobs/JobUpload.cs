@@ -1,9 +1,9 @@
 using System.Net;
 using System.Text.Json;
 using Ribomesh.Cli.Terminal;
+using Ribomesh.Formats;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
-using Ribomesh.Running;
 using Ribomesh.Sequences;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
-using Ribomesh.Running;
+using Ribomesh.IO;
+using Ribomesh.Reference;
 
 namespace Ribomesh.Cli.Jobs;
 
@@ -26,5 +27,5 @@ internal sealed class TemporaryFiles : IDisposable
         Remove();
     }
 
-    private void Remove() => IndexCache.Attempt(() => folder?.Delete(recursive: true));
+    private void Remove() => Housekeeping.Attempt(() => folder?.Delete(recursive: true));
 }

@@ -3,6 +3,7 @@ using Ribomesh.DeNovo;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Running;
 using Ribomesh.Sequences;
 

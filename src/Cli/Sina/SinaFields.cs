@@ -1,10 +1,10 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Ribomesh.Analysis;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Formats;
-using Ribomesh.Methods;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Cli.Sina;

@@ -1,8 +1,8 @@
 using Ribomesh.Analysis;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Evaluation;
 using Ribomesh.Reference;
 using Ribomesh.Sequences;
+using Ribomesh.Tools.Evaluation;
 
 namespace Ribomesh.Cli.Sina;
 

@@ -1,7 +1,9 @@
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
-using Ribomesh.Methods;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 
 namespace Ribomesh.Cli.Sina;
 

@@ -2,13 +2,16 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
+using Ribomesh.Analysis;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Evaluation;
 using Ribomesh.Formats;
+using Ribomesh.IO;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Running;
 using Ribomesh.Sequences;
+using Ribomesh.Tools.Evaluation;
 
 namespace Ribomesh.Cli.Sina;
 

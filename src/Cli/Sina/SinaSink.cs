@@ -1,8 +1,9 @@
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Published;
 using Ribomesh.IO;
-using Ribomesh.Methods;
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Cli.Sina;

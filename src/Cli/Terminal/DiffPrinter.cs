@@ -1,5 +1,5 @@
 using System.Text;
-using Ribomesh.Evaluation;
+using Ribomesh.Tools.Evaluation;
 
 namespace Ribomesh.Cli.Terminal;
 

@@ -1,4 +1,5 @@
-using Ribomesh.Running;
+using Ribomesh.Formats;
+using Ribomesh.Reference;
 
 namespace Ribomesh.Cli.Terminal;
 

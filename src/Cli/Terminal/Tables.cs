@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Ribomesh.Evaluation;
 using Ribomesh.IO;
+using Ribomesh.Tools.Evaluation;
 using Spectre.Console;
 
 namespace Ribomesh.Cli.Terminal;

@@ -1,6 +1,6 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
-using Ribomesh.Running;
+using Ribomesh.IO;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Storage;

@@ -1,6 +1,4 @@
-using Ribomesh.Pipeline;
 using Ribomesh.Reference;
-using Ribomesh.Running;
 
 namespace Ribomesh.Analysis;
 
@@ -10,10 +8,10 @@ internal sealed class Analyser : IDisposable
     private readonly List<string> warnings = [];
 
     private Analyser(
-        ReferenceIndex reference, ReferenceIndex searched, AlignOptions options, IReadOnlyDictionary<string, string> attachments)
+        ReferenceIndex reference, ReferenceIndex searched, AnalysisOptions options, IReadOnlyDictionary<string, string> attachments)
     {
         (Reference, Searched, Options) = (reference, searched, options);
-        var (search, classification, quality) = (options.Analysis.Search, options.Analysis.Classification, options.Analysis.Quality);
+        var (search, classification, quality) = (options.Search, options.Classification, options.Quality);
         if (searched.Width != reference.Width)
         {
             throw new RibomeshException($"the search database has {searched.Width} columns, but the reference has {reference.Width}; "
@@ -61,7 +59,7 @@ internal sealed class Analyser : IDisposable
     /// <summary>One-line remarks for the user, such as names in a taxonomy file that match no row.</summary>
     public IReadOnlyList<string> Warnings => warnings;
 
-    public AlignOptions Options { get; }
+    public AnalysisOptions Options { get; }
 
     public ReferenceIndex Reference { get; }
 
@@ -84,9 +82,9 @@ internal sealed class Analyser : IDisposable
     public VectorScreen? Vectors { get; }
 
     /// <summary>Null if no stage is on. The reference stays the caller's.</summary>
-    public static Analyser? Open(ReferenceIndex reference, AlignOptions options, IReadOnlyDictionary<string, string>? attachments)
+    public static Analyser? Open(ReferenceIndex reference, AnalysisOptions options, IReadOnlyDictionary<string, string>? attachments)
     {
-        options.Analysis.Validate();
+        options.Validate();
         attachments ??= new Dictionary<string, string>();
         var database = attachments.TryGetValue(Attachment.SearchDatabase, out var path) ? ReferenceStore.Open(path, threads: 1) : null;
         try
@@ -108,20 +106,7 @@ internal sealed class Analyser : IDisposable
         }
     }
 
-    /// <summary>Checks the options and attachments as a run would, and tells which findings its results will have.</summary>
-    public static AnalysisDescription Describe(
-        ReferenceIndex reference, AlignOptions options, IReadOnlyDictionary<string, string>? attachments, Action<string>? warn = null)
-    {
-        using var analyser = Open(reference, options, attachments);
-        foreach (var warning in analyser?.Warnings ?? [])
-        {
-            warn?.Invoke(warning);
-        }
-
-        return analyser?.Description ?? AnalysisDescription.None;
-    }
-
-    public AnalysisWorker CreateWorker() => new(this);
+    public AnalysisWorker CreateWorker(bool exhaustiveKmers = false) => new(this, exhaustiveKmers);
 
     public void Dispose()
     {

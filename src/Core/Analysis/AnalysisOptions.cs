@@ -1,4 +1,5 @@
 using Ribomesh.Reference;
+using Ribomesh.Results;
 
 namespace Ribomesh.Analysis;
 

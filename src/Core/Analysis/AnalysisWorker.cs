@@ -1,7 +1,6 @@
-using Ribomesh.Alignment;
 using Ribomesh.Numerics;
-using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Analysis;
@@ -25,11 +24,10 @@ internal sealed class AnalysisWorker
     private readonly ChimeraTest? chimeras;
     private byte[] placedMasks = [];
 
-    public AnalysisWorker(Analyser shared)
+    public AnalysisWorker(Analyser shared, bool isExhaustive)
     {
-        (this.shared, options) = (shared, shared.Options.Analysis);
+        (this.shared, options) = (shared, shared.Options);
         var (reference, searched, run) = (shared.Reference, shared.Searched, shared.Description);
-        var isExhaustive = shared.Options.ExhaustiveFamilySearch;
         referenceKmers = new KmerSearch(reference, isExhaustive);
         searchedKmers = run.SearchDatabase ? new KmerSearch(searched, isExhaustive) : referenceKmers;
         referenceMap = new DifferenceMap(reference, Relatives + LeastFamily + ChimeraTest.ExtraRows);

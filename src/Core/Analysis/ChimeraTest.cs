@@ -1,9 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Ribomesh.Alignment;
 using Ribomesh.Numerics;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 
 namespace Ribomesh.Analysis;
 

@@ -1,5 +1,5 @@
-using Ribomesh.Alignment;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Analysis;

@@ -1,3 +1,5 @@
+using Ribomesh.Results;
+
 namespace Ribomesh.Analysis;
 
 /// <summary>SINA's relaxed lowest common ancestor, as a true vote: a deviant best hit cannot end it early.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ribomesh.Numerics;
+using Ribomesh.Results;
 
 namespace Ribomesh.Analysis;
 

@@ -1,4 +1,6 @@
+using Ribomesh.Analysis;
 using Ribomesh.Pipeline;
+using Ribomesh.Results;
 
 namespace Ribomesh;
 

@@ -1,5 +1,5 @@
 using Ribomesh.Formats;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Output;

@@ -1,4 +1,4 @@
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 

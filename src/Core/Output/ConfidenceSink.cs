@@ -1,6 +1,6 @@
 using Ribomesh.Formats;
 using Ribomesh.IO;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 

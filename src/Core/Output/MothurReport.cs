@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text.Unicode;
+using Ribomesh.Aligners.Published;
 using Ribomesh.IO;
-using Ribomesh.Methods;
-using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Output;

@@ -3,6 +3,7 @@ using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Output;

@@ -1,9 +1,9 @@
-using Ribomesh.Analysis;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Formats;
 using Ribomesh.IO;
-using Ribomesh.Methods;
 using Ribomesh.Pipeline;
-using Ribomesh.Running;
+using Ribomesh.Reference;
+using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 
@@ -90,7 +90,7 @@ internal sealed record OutputOptions
     {
         foreach (var path in Paths().FindAll(IsFile))
         {
-            IndexCache.Attempt(() => OutputFile.RemoveAbandoned(path!));
+            Housekeeping.Attempt(() => OutputFile.RemoveAbandoned(path!));
         }
     }
 

@@ -1,6 +1,6 @@
 using System.Text;
 using Ribomesh.IO;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Output;

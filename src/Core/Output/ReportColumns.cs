@@ -26,11 +26,11 @@ internal static class ReportColumns
         UnalignedHead, UnalignedTail, Insertions, ShiftedBases, RemovedBases, Detail,
     ];
 
-    public static string Word(Pipeline.Strand strand) => strand switch
+    public static string Word(Results.Strand strand) => strand switch
     {
-        Pipeline.Strand.Forward => "forward",
-        Pipeline.Strand.Reverse => "reverse",
-        Pipeline.Strand.ReversedOnly => "reversed-only",
+        Results.Strand.Forward => "forward",
+        Results.Strand.Reverse => "reverse",
+        Results.Strand.ReversedOnly => "reversed-only",
         _ => "complemented-only",
     };
 }

@@ -1,7 +1,7 @@
 using Ribomesh.Analysis;
 using Ribomesh.Formats;
 using Ribomesh.IO;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 

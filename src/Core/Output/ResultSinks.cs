@@ -1,7 +1,8 @@
-using Ribomesh.Html;
 using Ribomesh.IO;
+using Ribomesh.Output.Html;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 

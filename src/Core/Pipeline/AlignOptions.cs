@@ -1,9 +1,10 @@
 using System.Text.Json;
-using System.Text.Json.Serialization;
-using Ribomesh.Alignment;
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Posterior;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
 using Ribomesh.Formats;
-using Ribomesh.Methods;
+using Ribomesh.Results;
 
 namespace Ribomesh.Pipeline;
 
@@ -14,13 +15,6 @@ internal enum StrandChoice
 
     /// <summary>Also reversed without complementing, and complemented without reversing.</summary>
     All,
-}
-
-internal enum Overhang
-{
-    Attach,
-    Remove,
-    Edge,
 }
 
 internal enum Lowercase
@@ -87,6 +81,8 @@ internal sealed record AlignOptions
         Analysis.Validate();
     }
 
+    public PublishedRequest ForPublishedMethod() => new(Method, Overhang, Realign, ExhaustiveFamilySearch);
+
     public string ToJson() => JsonSerializer.Serialize(this, StoredJson.Options);
 
     /// <summary>Refuses a member it does not know: an older node must not silently ignore a newer client's option.</summary>
@@ -101,16 +97,4 @@ internal sealed record AlignOptions
             throw new RibomeshException($"the options cannot be read; use one version of ribomesh on all machines. {error.Message}", error);
         }
     }
-}
-
-/// <summary>The JSON dialect of what is stored: camel case, enumerations by name, and no unknown members.</summary>
-internal static class StoredJson
-{
-    public static JsonSerializerOptions Options { get; } = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
-        RespectNullableAnnotations = true,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false) },
-    };
 }

@@ -1,6 +1,6 @@
-using Ribomesh.Alignment;
+using Ribomesh.Aligners.Posterior;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
-using Ribomesh.Methods;
 using Ribomesh.Reference;
 
 namespace Ribomesh.Pipeline;
@@ -23,12 +23,12 @@ internal sealed class AlignPipeline : IDisposable
         if (options.Method.Kind != AlignmentMethod.Poa)
         {
             // What the method lacks in this reference is reported before any output is made.
-            PublishedMethods.CreateAligner(index, options);
+            PublishedMethods.CreateAligner(index, options.ForPublishedMethod());
         }
 
         // With these options a result depends on more than the record's letters.
         Repeats = options.Prealigned || options.LeaveQueryOut || options.MaxIdentity < 1 ? null : new RepeatedQueries();
-        Analyser = Analyser.Open(index, options, attachments);
+        Analyser = Analyser.Open(index, options.Analysis, attachments);
     }
 
     public ReferenceIndex Index { get; }

@@ -1,4 +1,5 @@
-using Ribomesh.Alignment;
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Posterior;
 using Ribomesh.Reference;
 
 namespace Ribomesh.Pipeline;

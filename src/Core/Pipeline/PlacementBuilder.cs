@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Text;
-using Ribomesh.Alignment;
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Posterior;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Pipeline;

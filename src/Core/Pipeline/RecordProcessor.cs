@@ -1,8 +1,10 @@
-using Ribomesh.Alignment;
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Posterior;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
-using Ribomesh.Methods;
 using Ribomesh.Numerics;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Pipeline;
@@ -35,7 +37,7 @@ internal sealed class RecordProcessor
         aligner = new PoaAligner(index, pipeline.Model, new NearestRelatives(index, options.ExhaustiveFamilySearch), room);
         chosen = options.Method switch
         {
-            { Kind: not AlignmentMethod.Poa } => PublishedMethods.CreateAligner(index, options),
+            { Kind: not AlignmentMethod.Poa } => PublishedMethods.CreateAligner(index, options.ForPublishedMethod()),
             { Family: { } rules } => new PoaAligner(
                 index, pipeline.Model, new RuledRelatives(new FamilySelector(index, rules, options.ExhaustiveFamilySearch)), room),
             _ => null,
@@ -43,7 +45,7 @@ internal sealed class RecordProcessor
         orienter = new Orienter(index, aligner, pipeline.Homology, options.Strand);
         contained = new ContainedQueries(index);
         placements = new PlacementBuilder(index, options);
-        analysis = pipeline.Analyser?.CreateWorker();
+        analysis = pipeline.Analyser?.CreateWorker(options.ExhaustiveFamilySearch);
     }
 
     public RecordResult[] Process(IReadOnlyList<SequenceRecord> batch)

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Pipeline;

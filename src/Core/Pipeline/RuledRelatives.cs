@@ -1,5 +1,5 @@
-using Ribomesh.Alignment;
-using Ribomesh.Methods;
+using Ribomesh.Aligners.Posterior;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Reference;
 
 namespace Ribomesh.Pipeline;

@@ -40,7 +40,7 @@ internal static class IndexLayout
     public const int SignatureBytes = 1024;
 
     /// <summary>Holds a zero byte and both line ends, so that neither a text reader nor a text-mode transfer passes it.</summary>
-    public static ReadOnlySpan<byte> Magic => "RIBOMESH-IDX\r\n\0\n"u8;
+    public static ReadOnlySpan<byte> Magic => Formats.Reading.FormatDetector.IndexMagic;
 
     public static int Pad(int bytes) => (bytes + Alignment - 1) / Alignment * Alignment;
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Ribomesh.Alignment;
 using Ribomesh.Numerics;
 
 namespace Ribomesh.Reference;

@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using Ribomesh.IO;
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
+using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Running;
@@ -26,7 +28,7 @@ internal sealed class AlignRun(IResultSink outputs, RunJournal? journal) : IResu
         }
         catch when (journal is { Continues: false } && Stopwatch.GetElapsedTime(started) < WorthKeeping)
         {
-            IndexCache.Attempt(journal.Delete);
+            Housekeeping.Attempt(journal.Delete);
             throw;
         }
     }

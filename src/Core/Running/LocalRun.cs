@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Running;

@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Running;

@@ -1,5 +1,4 @@
-using Ribomesh.Pipeline;
-using Ribomesh.Running;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using ZstdSharp;
 

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
-using Ribomesh.Pipeline;
-using Ribomesh.Running;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using ZstdSharp;
 using ZstdSharp.Unsafe;

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
+using Ribomesh.IO;
 using Ribomesh.Reference;
-using Ribomesh.Running;
 
 namespace Ribomesh.Shared.Storage;
 

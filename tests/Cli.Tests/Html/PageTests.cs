@@ -1,7 +1,6 @@
-using Ribomesh.Analysis;
-using Ribomesh.Html;
-using Ribomesh.Pipeline;
+using Ribomesh.Output.Html;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Testing;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Sina;
-using Ribomesh.Methods;
 using Ribomesh.Pipeline;
 
 namespace Ribomesh.Cli.Tests.Sina;

@@ -1,5 +1,6 @@
 using Ribomesh.Analysis;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using static Ribomesh.Core.Tests.Analysis.SimulatedGene;
 

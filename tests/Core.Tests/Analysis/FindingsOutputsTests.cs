@@ -1,4 +1,6 @@
 using Ribomesh.Analysis;
+using Ribomesh.Output;
+using Ribomesh.Results;
 
 namespace Ribomesh.Core.Tests.Analysis;
 

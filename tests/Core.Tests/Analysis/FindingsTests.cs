@@ -2,7 +2,9 @@ using System.Text;
 using System.Text.Json;
 using Ribomesh.Analysis;
 using Ribomesh.Formats;
+using Ribomesh.Output;
 using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Core.Tests.Analysis;

@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Ribomesh.Analysis;
-using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Testing;
 using static Ribomesh.Core.Tests.Analysis.SimulatedGene;

@@ -1,7 +1,6 @@
 using Ribomesh.Analysis;
-using Ribomesh.Pipeline;
 using Ribomesh.Reference;
-using Ribomesh.Running;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Testing;
 using static Ribomesh.Core.Tests.Analysis.SimulatedGene;

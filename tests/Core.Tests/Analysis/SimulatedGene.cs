@@ -1,6 +1,7 @@
 using Ribomesh.Analysis;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Core.Tests.Analysis;
@@ -49,7 +50,7 @@ internal sealed class SimulatedGene
     }
 
     public static Analyser Open(ReferenceIndex index, AnalysisOptions? options = null, params (string Role, string Path)[] attachments) =>
-        Analyser.Open(index, new AlignOptions { Analysis = options ?? new() }, attachments.ToDictionary())!;
+        Analyser.Open(index, options ?? new(), attachments.ToDictionary())!;
 
     public static ReferenceIndex IndexOf(params string[] rows) =>
         ReferenceIndex.FromRecords(rows.Select((row, i) => SequenceRecord.FromText($"r{i}", row)));

@@ -1,4 +1,4 @@
-using Ribomesh.Core.Tests.Alignment;
+using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Sequences;

@@ -1,9 +1,9 @@
-using Ribomesh.Evaluation;
+using Ribomesh.Aligners.Published;
 using Ribomesh.Formats;
-using Ribomesh.Methods;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
 using Ribomesh.Testing;
+using Ribomesh.Tools.Evaluation;
 
 namespace Ribomesh.Core.Tests.Pinned;
 

@@ -1,6 +1,6 @@
+using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
-using Ribomesh.Core.Tests.Alignment;
-using Ribomesh.Methods;
+using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Pipeline;
 using Ribomesh.Sequences;
 

@@ -1,8 +1,10 @@
 using System.Text;
-using Ribomesh.Core.Tests.Alignment;
-using Ribomesh.Methods;
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Published;
+using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Core.Tests.Pipeline;

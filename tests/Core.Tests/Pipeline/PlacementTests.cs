@@ -1,5 +1,7 @@
-using Ribomesh.Core.Tests.Alignment;
+using Ribomesh.Aligners;
+using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Core.Tests.Pipeline;

@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using Ribomesh.Core.Tests.Alignment;
+using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
 using Ribomesh.Sequences;

@@ -1,4 +1,4 @@
-using Ribomesh.Core.Tests.Alignment;
+using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Reference;
 using Ribomesh.Sequences;
 

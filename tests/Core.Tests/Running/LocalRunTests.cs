@@ -1,5 +1,5 @@
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Running;
 using Ribomesh.Sequences;
 

@@ -1,7 +1,7 @@
 using System.Collections;
-using Ribomesh.Alignment;
+using Ribomesh.Aligners.Posterior;
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
+using Ribomesh.Results;
 using Ribomesh.Running;
 using Ribomesh.Sequences;
 using Ribomesh.Testing;

@@ -11,15 +11,18 @@ internal static class FormatDetector
     private const int MostTitleLines = 1000;
     private const string Supported = "FASTA, FASTQ, Stockholm, Clustal, PHYLIP, GenBank, EMBL or ARB";
 
+    /// <summary>How the file of a reference's index starts. Given as sequences, it gets a message of its own.</summary>
+    public static ReadOnlySpan<byte> IndexMagic => "RIBOMESH-IDX\r\n\0\n"u8;
+
     public static (InputFormat Format, IRecordParser Parser) Open(InputFile file, ReadOptions options)
     {
-        var start = file.Stream.Peek(Reference.IndexLayout.Magic.Length);
+        var start = file.Stream.Peek(IndexMagic.Length);
         if (start.StartsWith(CompactFormat.Magic))
         {
             return (InputFormat.Compact, new CompactParser(file.Stream, file.Name, options));
         }
 
-        if (start.StartsWith(Reference.IndexLayout.Magic))
+        if (start.StartsWith(IndexMagic))
         {
             throw new RibomeshException(
                 $"{file.Name}: this is a Ribomesh index, which can only be the reference, uncompressed and not in a pipe");

@@ -1,0 +1,8 @@
+namespace Ribomesh.Aligners;
+
+internal enum Overhang
+{
+    Attach,
+    Remove,
+    Edge,
+}

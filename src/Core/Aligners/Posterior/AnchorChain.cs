@@ -1,0 +1,243 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Ribomesh.Numerics;
+using Ribomesh.Reference;
+
+namespace Ribomesh.Aligners.Posterior;
+
+/// <summary>Query bases from <c>Start</c> up to <c>End</c>, which stand at backbone positions <c>Diagonal</c> further on.</summary>
+internal readonly record struct Anchor(int Start, int End, int Diagonal);
+
+/// <summary>
+/// Finds the stretches whose columns are beyond doubt: gapless matches to the backbone, chained in order, less a margin at their ends,
+/// around clustered mismatches, and around columns that the family disputes. Only what lies between them needs the matrix.
+/// </summary>
+internal sealed class AnchorChain(int margin)
+{
+    private const int SeedLength = 8, TableBits = 13, MismatchCost = 2, DropOff = 9, LookBack = 48;
+
+    /// <summary>Support can exceed the margin by this, so that a lone mismatch opens no window.</summary>
+    private const int Slack = MismatchCost;
+
+    /// <summary>The bases left free on each side of a disputed column.</summary>
+    private const int DisputeMargin = 4;
+
+    private static readonly sbyte[] Gains = BuildGains();
+
+    private readonly int[] table = new int[1 << TableBits];
+    private readonly List<Segment> segments = [];
+    private readonly List<Anchor> chain = [];
+    private readonly List<Anchor> anchors = [];
+    private int[] queryKmers = [];
+    private int[] backboneKmers = [];
+    private byte[] support = [];
+
+    public ReadOnlySpan<Anchor> Anchors => CollectionsMarshal.AsSpan(anchors);
+
+    /// <summary>The gapless matches that the anchors were cut from.</summary>
+    public ReadOnlySpan<Anchor> Chain => CollectionsMarshal.AsSpan(chain);
+
+    /// <summary>The chain's matches to the consensus, less the cost of its mismatches and gaps; about base-4 log odds.</summary>
+    public int Score { get; private set; }
+
+    public void Find(ReadOnlySpan<byte> query, Backbone backbone)
+    {
+        FindSegments(query, backbone);
+        ChainSegments();
+        anchors.Clear();
+        for (var i = 0; i < chain.Count; i++)
+        {
+            // What two neighbours both claim, in the query or the backbone, is a repeat in which their gap can lie anywhere.
+            var (start, end, diagonal) = chain[i];
+            start += i == 0 ? 0 : Overlap(chain[i - 1], chain[i]);
+            end -= i == chain.Count - 1 ? 0 : Overlap(chain[i], chain[i + 1]);
+            if (start < end)
+            {
+                KeepCertain(query[start..end], backbone.Accepted.AsSpan(start + diagonal, end - start), start, diagonal, query.Length);
+            }
+        }
+    }
+
+    private static int Overlap(Anchor left, Anchor right) =>
+        Math.Max(0, left.End - right.Start + Math.Max(0, left.Diagonal - right.Diagonal));
+
+    private static int Hash(int kmer) => (int)((uint)kmer * 0x9E3779B1u >> (32 - TableBits));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindSegments(ReadOnlySpan<byte> query, Backbone backbone)
+    {
+        Buffers.Reserve(ref queryKmers, query.Length);
+        Buffers.Reserve(ref backboneKmers, backbone.Length);
+        var consensus = backbone.Consensus.AsSpan(0, backbone.Length);
+        var theirs = backboneKmers.AsSpan(0, Kmer.All(consensus, SeedLength, backboneKmers));
+        var mine = queryKmers.AsSpan(0, Kmer.All(query, SeedLength, queryKmers));
+
+        // The table is never cleared. An entry left by another backbone cannot pass the check below: had this backbone that k-mer,
+        // the entry would have been overwritten.
+        for (var i = 0; i < theirs.Length; i++)
+        {
+            table[Hash(theirs[i])] = i;
+        }
+
+        segments.Clear();
+        for (var j = 0; j < mine.Length; j++)
+        {
+            var position = table[Hash(mine[j])];
+            if ((uint)position < (uint)theirs.Length && theirs[position] == mine[j])
+            {
+                var (left, leftScore) = Extend(query, backbone, j - 1, position - 1, -1);
+                var (right, rightScore) = Extend(query, backbone, j + SeedLength, position + SeedLength, 1);
+                segments.Add(new Segment(new Anchor(j - left, j + SeedLength + right, position - j), SeedLength + leftScore + rightScore));
+                j += right;
+            }
+        }
+    }
+
+    /// <summary>Extends a seed without gaps, and returns the bases gained with their score against the consensus alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (int Length, int Score) Extend(ReadOnlySpan<byte> query, Backbone backbone, int j, int position, int step)
+    {
+        var accepted = backbone.Accepted.AsSpan(0, backbone.Length);
+        var consensus = backbone.Consensus;
+        int score = 0, best = 0, length = 0, strict = 0, bestStrict = 0;
+        for (var steps = 1; (uint)j < (uint)query.Length && (uint)position < (uint)accepted.Length && score > best - DropOff; steps++)
+        {
+            var isAccepted = (query[j] & accepted[position]) != 0 ? 1 : 0;
+            score += isAccepted * (1 + MismatchCost) - MismatchCost;
+            strict += (query[j] == consensus[position] ? 1 : 0) + (isAccepted - 1) * MismatchCost;
+            if (score > best)
+            {
+                (best, length, bestStrict) = (score, steps, strict);
+            }
+
+            j += step;
+            position += step;
+        }
+
+        return (length, bestStrict);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ChainSegments()
+    {
+        var all = CollectionsMarshal.AsSpan(segments);
+        var last = -1;
+        Score = 0;
+        for (var i = 0; i < all.Length; i++)
+        {
+            ref var segment = ref all[i];
+            var right = segment.Match;
+            (segment.Total, segment.Previous) = (segment.Score, -1);
+
+            // The best chain so far is always tried, since a long insertion can fill the look-back with chance matches.
+            for (var back = Math.Min(i, LookBack); back >= 0 && i > 0; back--)
+            {
+                var previous = back == 0 ? last : i - back;
+                if (previous < 0 || all[previous].Total + segment.Score <= segment.Total)
+                {
+                    continue;
+                }
+
+                var left = all[previous].Match;
+                var overlap = Overlap(left, right);
+                if (overlap < Math.Min(left.End - left.Start, right.End - right.Start))
+                {
+                    var (shift, distance) = (Math.Abs(left.Diagonal - right.Diagonal), Math.Max(0, right.Start - left.End));
+                    var cost = overlap + (shift == 0 ? 0 : 3 + BitOperations.Log2((uint)shift)) + BitOperations.Log2((uint)distance) / 2;
+                    if (all[previous].Total + segment.Score - cost > segment.Total)
+                    {
+                        (segment.Total, segment.Previous) = (all[previous].Total + segment.Score - cost, previous);
+                    }
+                }
+            }
+
+            if (segment.Total > Score)
+            {
+                (Score, last) = (segment.Total, i);
+            }
+        }
+
+        chain.Clear();
+        for (; last >= 0; last = all[last].Previous)
+        {
+            chain.Add(all[last].Match);
+        }
+
+        chain.Reverse();
+    }
+
+    /// <summary>
+    /// Keeps the bases with enough support from both sides. Support grows with each match, up to a little above the margin.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void KeepCertain(ReadOnlySpan<byte> bases, ReadOnlySpan<byte> accepted, int start, int diagonal, int queryLength)
+    {
+        Buffers.Reserve(ref support, bases.Length);
+        var fromRight = support.AsSpan(0, bases.Length);
+        var gains = Gains;
+        int cap = margin + Slack, afterDispute = margin - DisputeMargin;
+        var level = start + bases.Length == queryLength ? margin - 1 : 0;
+        for (var i = bases.Length - 1; i >= 0; i--)
+        {
+            level = Limit(level + gains[bases[i] << 4 | (accepted[i] & 15)], cap);
+            fromRight[i] = (byte)level;
+            level = accepted[i] >= Backbone.Disputed ? Math.Min(level, afterDispute) : level;
+        }
+
+        level = start == 0 ? margin - 1 : 0;
+        var open = -1;
+        for (var i = 0; i < bases.Length; i++)
+        {
+            level = accepted[i] >= Backbone.Disputed ? Math.Min(level, afterDispute) : level;
+            level = Limit(level + gains[bases[i] << 4 | (accepted[i] & 15)], cap);
+
+            // The signs differ where a base is certain and no anchor is open, or the other way round.
+            if ((((level - margin) | (fromRight[i] - margin)) ^ open) < 0)
+            {
+                if (open >= 0)
+                {
+                    anchors.Add(new Anchor(start + open, start + i, diagonal));
+                }
+
+                open = open < 0 ? i : -1;
+            }
+        }
+
+        if (open >= 0)
+        {
+            anchors.Add(new Anchor(start + open, start + bases.Length, diagonal));
+        }
+    }
+
+    /// <summary>
+    /// By mask and accepted masks. An ambiguous base, or one in a column that takes nearly any, matches but is no evidence.
+    /// </summary>
+    private static sbyte[] BuildGains()
+    {
+        var gains = new sbyte[256];
+        for (var i = 0; i < gains.Length; i++)
+        {
+            var (mask, accepted) = (i >> 4, i & 15);
+            gains[i] = (sbyte)((mask & accepted) == 0 ? -MismatchCost : int.PopCount(mask) == 1 && int.PopCount(accepted) <= 2 ? 1 : 0);
+        }
+
+        return gains;
+    }
+
+    /// <summary>Limits a level to 0 and the cap, without branches: mismatches cannot be predicted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Limit(int level, int cap)
+    {
+        var excess = level - cap;
+        level = cap + (excess & (excess >> 31));
+        return level & ~(level >> 31);
+    }
+
+    private record struct Segment(Anchor Match, int Score)
+    {
+        public int Total { get; set; }
+
+        public int Previous { get; set; }
+    }
+}

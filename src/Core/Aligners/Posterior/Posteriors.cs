@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+using Ribomesh.Numerics;
+using Ribomesh.Reference;
+
+namespace Ribomesh.Aligners.Posterior;
+
+/// <summary>A column that a base may stand in. <c>Next</c> is the base's next candidate, in a later column, or -1.</summary>
+internal readonly record struct Candidate(int Column, float Probability, int Next);
+
+/// <summary>The likely columns of each base of one query. A base's candidates must be added from the last column to the first.</summary>
+internal sealed class Posteriors
+{
+    /// <summary>Less likely columns are not kept.</summary>
+    public const float Floor = 0.01f;
+
+    private int[] first = [];
+    private Candidate[] candidates = new Candidate[1024];
+
+    public int Count { get; private set; }
+
+    public Candidate[] Candidates => candidates;
+
+    /// <summary>Each base's first candidate, or -1.</summary>
+    public int[] First => first;
+
+    public void Reset(int bases)
+    {
+        Buffers.Reserve(ref first, bases);
+        first.AsSpan(0, bases).Fill(-1);
+        Count = 0;
+    }
+
+    public void Forget(int firstBase, int bases) => first.AsSpan(firstBase, bases).Fill(-1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(int position, int column, float probability)
+    {
+        if (Count == candidates.Length)
+        {
+            Array.Resize(ref candidates, 2 * Count);
+        }
+
+        candidates[Count] = new Candidate(column, probability, first[position]);
+        first[position] = Count++;
+    }
+
+    /// <summary>From the first to the last base that more likely matches a column than not.</summary>
+    public (int From, int To) AlignedPart(int bases)
+    {
+        int from = 0, to = bases;
+        while (from < to && Matched(from) < 0.5f)
+        {
+            from++;
+        }
+
+        while (to > from && Matched(to - 1) < 0.5f)
+        {
+            to--;
+        }
+
+        return (from, to);
+    }
+
+    /// <summary>The likeliest column of a base that has candidates.</summary>
+    public Candidate Best(int position)
+    {
+        var best = candidates[first[position]];
+        for (var i = best.Next; i >= 0; i = candidates[i].Next)
+        {
+            best = candidates[i].Probability > best.Probability ? candidates[i] : best;
+        }
+
+        return best;
+    }
+
+    /// <summary>Gives consecutive bases one candidate each, in the columns of these slots, in place of any they had.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fix(int firstBase, ReadOnlySpan<int> path, Slot[] slots, float probability)
+    {
+        if (Count + path.Length > candidates.Length)
+        {
+            Array.Resize(ref candidates, 2 * (Count + path.Length));
+        }
+
+        var heads = first.AsSpan(firstBase, path.Length);
+        var added = candidates.AsSpan(Count, path.Length);
+        for (int i = 0, next = Count; i < path.Length; i++)
+        {
+            added[i] = new Candidate(slots[path[i]].Column, probability, -1);
+            heads[i] = next++;
+        }
+
+        Count += path.Length;
+    }
+
+    /// <summary>How many of these bases are not in their likeliest column, among those that match some column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public float ExpectedErrors(int firstBase, int bases)
+    {
+        var sum = 0f;
+        foreach (var head in first.AsSpan(firstBase, bases))
+        {
+            var best = 0f;
+            for (var i = head; i >= 0; i = candidates[i].Next)
+            {
+                sum += candidates[i].Probability;
+                best = float.MaxNative(best, candidates[i].Probability);
+            }
+
+            sum -= best;
+        }
+
+        return sum;
+    }
+
+    /// <summary>The probability that a base matches any column, rather than being inserted or left unaligned.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float Matched(int position)
+    {
+        var sum = 0f;
+        for (var i = first[position]; i >= 0; i = candidates[i].Next)
+        {
+            sum += candidates[i].Probability;
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,33 @@
+using Ribomesh.Formats;
+using Ribomesh.IO;
+using Ribomesh.Results;
+
+namespace Ribomesh.Output;
+
+/// <summary>Writes a table with a row for each hit of each query, and a column for each copied field.</summary>
+internal sealed class HitsSink(OutputFile file, IReadOnlyList<string> fields) : IResultSink
+{
+    private readonly TableWriter table =
+        TableWriter.Create(file, ["name", "rank", "hit", "identity", .. fields.Select(key => "hit_" + key)]);
+
+    public void Write(RecordResult result)
+    {
+        var (hits, name) = (result.Findings?.Hits ?? [], result.Query.Name);
+        for (var i = 0; i < hits.Length; i++)
+        {
+            table.Text(name).Integer(i + 1).Text(hits[i].Name).Number(hits[i].Identity, 4);
+            foreach (var key in fields)
+            {
+                table.Text(Array.Find(hits[i].Fields, field => field.Key == key).Value);
+            }
+
+            table.EndRow();
+        }
+    }
+
+    public void Complete() => table.Flush();
+
+    public void Dispose()
+    {
+    }
+}

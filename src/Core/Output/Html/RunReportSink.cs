@@ -1,0 +1,82 @@
+using System.Text.Json;
+using Ribomesh.IO;
+using Ribomesh.Reference;
+using Ribomesh.Results;
+using Ribomesh.Sequences;
+
+namespace Ribomesh.Output.Html;
+
+/// <summary>
+/// The page of <c>--html</c>. It holds counts and a fixed number of examples, so neither memory nor page grows with the run.
+/// </summary>
+/// <param name="path">The page's file.</param>
+/// <param name="width">The reference's width.</param>
+/// <param name="reference">Called at the end, for the relatives of the worst sequences. The sink does not dispose of the index.</param>
+internal sealed class RunReportSink(string path, int width, Func<ReferenceIndex> reference) : IResultSink
+{
+    /// <summary>
+    /// Leaves ample room for the scripts under 5 MB. All but the alignments take under 2 MB, even if every name is escaped.
+    /// </summary>
+    private const long DataLimit = 4_500_000;
+
+    private readonly OutputFile file = OutputFile.Create(path, 1);
+    private readonly Refusals refusals = new();
+    private readonly Histogram lengths = new(RecordStatus.LengthLimit, 1);
+    private readonly Histogram identities = Histogram.OfFractions();
+    private readonly Histogram confidences = Histogram.OfFractions();
+    private readonly GeneCoverage coverage = new(width);
+    private readonly Composition composition = new();
+    private readonly WorstSequences worst = new();
+    private long records, aligned, turned, chimeras;
+
+    public void Write(RecordResult result)
+    {
+        records++;
+        if (result.Placement is not { } placement)
+        {
+            refusals.Add(result);
+            return;
+        }
+
+        aligned++;
+        turned += placement.Strand == Strand.Forward ? 0 : 1;
+        chimeras += result.Findings?.Chimera is null ? 0 : 1;
+        lengths.Add(result.Query.Residues.Length);
+        identities.AddFraction(placement.Identity);
+        confidences.AddFraction(placement.ExpectedAccuracy);
+        coverage.Add(placement);
+        worst.Add(records, result);
+        if (result.Findings?.Taxonomy is { } classification)
+        {
+            composition.Add(classification);
+        }
+    }
+
+    public void Complete()
+    {
+        HtmlPage.Write(file.Stream, "Ribomesh run report", "run-report.js", WriteData);
+        file.Commit();
+    }
+
+    public void Dispose() => file.Dispose();
+
+    private void WriteData(Utf8JsonWriter json)
+    {
+        var index = reference();
+        json.WriteStartObject();
+        json.WriteNumber("referenceRows", index.RowCount);
+        json.WriteNumber("referenceColumns", width);
+        json.WriteNumber("total", records);
+        json.WriteNumber("aligned", aligned);
+        json.WriteNumber("turned", turned);
+        json.WriteNumber("chimeras", chimeras);
+        refusals.Write(json);
+        lengths.Write(json, "length");
+        identities.Write(json, "identity");
+        confidences.Write(json, "confidence");
+        coverage.Write(json, index);
+        composition.Write(json);
+        worst.Write(json, index, DataLimit);
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,52 @@
+using System.Globalization;
+using Ribomesh.Results;
+
+namespace Ribomesh.Output;
+
+/// <summary>Writes a line for every input record, refused ones too: both tools fail on a sequence that their taxonomy lacks.</summary>
+internal abstract class TaxonomySink(Stream stream) : IResultSink
+{
+    protected StreamWriter Text { get; } = new(stream, leaveOpen: true);
+
+    public void Write(RecordResult result) => Write(result.Query.Name, result.Findings?.Taxonomy ?? Classification.Unclassified);
+
+    public void Complete() => Text.Flush();
+
+    /// <summary>Does not flush: the file of a run that failed is discarded, and may be the one that cannot be written.</summary>
+    public void Dispose()
+    {
+    }
+
+    protected abstract void Write(string name, Classification taxonomy);
+}
+
+/// <summary>The taxonomy file of mothur's classify.seqs: "name, tab, Bacteria(100);Firmicutes(97);".</summary>
+internal sealed class MothurTaxonomySink(Stream stream) : TaxonomySink(stream)
+{
+    protected override void Write(string name, Classification taxonomy)
+    {
+        // mothur itself writes the colons of Illumina's read names as underscores, in every file that it reads.
+        Text.Write(name.Replace(':', '_'));
+        Text.Write(taxonomy.Ranks.Length == 0 ? "\tunknown;" : "\t");
+        foreach (var (rank, confidence) in taxonomy.Ranks.Zip(taxonomy.Confidence))
+        {
+            Text.Write(string.Create(CultureInfo.InvariantCulture, $"{rank.Replace(' ', '_')}({Classification.Percent(confidence)});"));
+        }
+
+        Text.Write('\n');
+    }
+}
+
+/// <summary>What QIIME 2 imports as FeatureData[Taxonomy]. The confidence is that of the deepest rank.</summary>
+internal sealed class QiimeTaxonomySink : TaxonomySink
+{
+    public QiimeTaxonomySink(Stream stream)
+        : base(stream) => Text.Write("Feature ID\tTaxon\tConfidence\n");
+
+    protected override void Write(string name, Classification taxonomy)
+    {
+        var (path, confidence) =
+            taxonomy.Ranks.Length == 0 ? ("Unassigned", 0) : (string.Join("; ", taxonomy.Ranks), taxonomy.Confidence[^1]);
+        Text.Write(string.Create(CultureInfo.InvariantCulture, $"{name}\t{path}\t{confidence:F4}\n"));
+    }
+}
