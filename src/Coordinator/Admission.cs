@@ -25,6 +25,7 @@ internal sealed partial class Admission(
     EntityClient entities,
     IServer server,
     IHostApplicationLifetime host,
+    TimeProvider time,
     ILoggerFactory loggers) : BackgroundService
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2), Pause = TimeSpan.FromMilliseconds(200);
@@ -54,7 +55,7 @@ internal sealed partial class Admission(
 
         var port = new Uri(server.Features.GetRequiredFeature<IServerAddressesFeature>().Addresses.First()).Port;
         var url = WebSetup.AdvertisedUrl(settings, port);
-        entities.Connect(system.ActorOf(Props.Create(() => new GatewayActor(url, loggers)), Roles.Gateway));
+        entities.Connect(system.ActorOf(Props.Create(() => new GatewayActor(url, time, loggers)), Roles.Gateway));
         LogServing(url);
     }
 

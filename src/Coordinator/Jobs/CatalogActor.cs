@@ -24,8 +24,8 @@ internal sealed class CatalogActor : JournalledActor
     private readonly Dictionary<string, (WorkerReport Report, long Heard)> workers = [];
     private long ticks;
 
-    public CatalogActor(Func<IActorRef> jobRegion, ILogger log)
-        : base(log)
+    public CatalogActor(Func<IActorRef> jobRegion, TimeProvider time, ILogger log)
+        : base(time, log)
     {
         this.jobRegion = jobRegion;
         Recover<JobListed>(listed => Apply(listed.Summary));

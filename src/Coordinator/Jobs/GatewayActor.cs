@@ -17,7 +17,7 @@ internal sealed class GatewayActor : ReceiveActor
     /// <summary>A job's shard follows from its id and this number, which all coordinators must agree on.</summary>
     private const int JobShards = 32;
 
-    public GatewayActor(Uri httpUrl, ILoggerFactory loggers)
+    public GatewayActor(Uri httpUrl, TimeProvider time, ILoggerFactory loggers)
     {
         var sharding = ClusterSharding.Get(Context.System);
         var settings = ClusterShardingSettings.Create(Context.System).WithRole(Roles.Coordinator);
@@ -27,12 +27,12 @@ internal sealed class GatewayActor : ReceiveActor
         Func<IActorRef> jobRegion = () => jobsStarted.Task.Result;
         var catalog = sharding.Start(
             CatalogRegion,
-            Props.Create(() => new CatalogActor(jobRegion, catalogLog)),
+            Props.Create(() => new CatalogActor(jobRegion, time, catalogLog)),
             settings,
             HashCodeMessageExtractor.Create(1, message => message is ICatalogMessage ? CatalogActor.EntityId : null));
         var jobs = sharding.Start(
             JobRegion,
-            id => Props.Create(() => new JobActor(id, catalog, jobLog)),
+            id => Props.Create(() => new JobActor(id, catalog, time, jobLog)),
             settings,
             HashCodeMessageExtractor.Create(JobShards, message => (message as IJobMessage)?.Job));
         jobsStarted.SetResult(jobs);

@@ -20,8 +20,8 @@ internal sealed partial class JobActor : JournalledActor
     private JobLedger ledger = new();
     private LeaseTable leases;
 
-    public JobActor(string id, IActorRef catalog, ILogger log)
-        : base(log)
+    public JobActor(string id, IActorRef catalog, TimeProvider time, ILogger log)
+        : base(time, log)
     {
         this.id = id;
         this.catalog = catalog;
@@ -53,7 +53,7 @@ internal sealed partial class JobActor : JournalledActor
         Record(leases.Tick());
         if (ledger.State == JobState.Running && (leases.Count > 0 || rate.PerSecond > 0))
         {
-            rate.Sample(Environment.TickCount64, ledger.Done);
+            rate.Sample(Time.Milliseconds(), ledger.Done);
         }
         else
         {
@@ -84,7 +84,7 @@ internal sealed partial class JobActor : JournalledActor
     private void RestartRate()
     {
         rate.Reset();
-        rate.Sample(Environment.TickCount64, ledger.Done);
+        rate.Sample(Time.Milliseconds(), ledger.Done);
     }
 
     private void OnCreate(CreateJob create)

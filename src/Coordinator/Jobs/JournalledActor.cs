@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Persistence;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Shared;
 
 namespace Ribomesh.Coordinator.Jobs;
 
@@ -8,16 +9,24 @@ namespace Ribomesh.Coordinator.Jobs;
 /// A persistent entity with a clock. When the journal fails it stops, having acknowledged nothing that was not stored; the next message
 /// for it starts it again from the journal.
 /// </summary>
-internal abstract partial class JournalledActor : ReceivePersistentActor, IWithTimers
+internal abstract partial class JournalledActor : ReceivePersistentActor
 {
+    private const long MillisecondsBetweenComplaints = 10_000;
+
+    private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(1);
+
     private static long lastComplaint = long.MinValue / 2;
 
     private readonly ILogger log;
+    private readonly ITimer clock;
     private long snapshotAt;
 
-    protected JournalledActor(ILogger log)
+    protected JournalledActor(TimeProvider time, ILogger log)
     {
         this.log = log;
+        Time = time;
+        var self = Self;
+        clock = time.CreateTimer(_ => self.Tell(new Tick(), ActorRefs.NoSender), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
         Recover<SnapshotOffer>(offer =>
         {
             snapshotAt = offer.Metadata.SequenceNr;
@@ -34,16 +43,23 @@ internal abstract partial class JournalledActor : ReceivePersistentActor, IWithT
         Command<SaveSnapshotFailure>(failure => Complain(failure.Cause));
     }
 
-    public ITimerScheduler Timers { get; set; } = null!;
+    protected TimeProvider Time { get; }
 
-    protected static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+    /// <summary>Milliseconds since 1970, as events hold them.</summary>
+    protected long Now => Time.GetUtcNow().ToUnixTimeMilliseconds();
 
     protected abstract void Restore(object snapshot);
 
     /// <summary>Called a second after the last call ended, so ticks never come in a burst.</summary>
     protected abstract void OnTick();
 
-    protected void StartClock() => Timers.StartSingleTimer(nameof(Tick), new Tick(), TimeSpan.FromSeconds(1));
+    protected void StartClock() => clock.Change(TickInterval, Timeout.InfiniteTimeSpan);
+
+    protected override void PostStop()
+    {
+        clock.Dispose();
+        base.PostStop();
+    }
 
     protected void SnapshotEvery(long events, Func<object> state)
     {
@@ -69,8 +85,8 @@ internal abstract partial class JournalledActor : ReceivePersistentActor, IWithT
     /// <summary>While the database is away every entity fails again and again; one line in ten seconds says as much.</summary>
     private void Complain(Exception cause)
     {
-        var now = Environment.TickCount64;
-        if (now - Interlocked.Read(ref lastComplaint) > 10_000)
+        var now = Time.Milliseconds();
+        if (now - Interlocked.Read(ref lastComplaint) > MillisecondsBetweenComplaints)
         {
             Interlocked.Exchange(ref lastComplaint, now);
             LogJournalFailure(PersistenceId, cause.GetBaseException().Message);
@@ -80,5 +96,5 @@ internal abstract partial class JournalledActor : ReceivePersistentActor, IWithT
     [LoggerMessage(LogLevel.Error, "the database failed for {Entity}, which will try again: {Problem}")]
     private partial void LogJournalFailure(string entity, string problem);
 
-    private sealed record Tick : INoSerializationVerificationNeeded;
+    private sealed record Tick : INoSerializationVerificationNeeded, Akka.Event.IDeadLetterSuppression;
 }

@@ -101,7 +101,7 @@ internal static partial class Node
         void Configure(IHostApplicationBuilder builder)
         {
             NodeLogging.Configure(builder.Logging, settings);
-            builder.Services.AddSingleton(settings).AddSingleton(life).AddSingleton<IHostLifetime>(life);
+            builder.Services.AddSingleton(settings).AddSingleton(life).AddSingleton(TimeProvider.System).AddSingleton<IHostLifetime>(life);
             builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(5));
             builder.Services.AddAkka(RemotingSetup.SystemName, (akka, services) =>
             {
