@@ -33,9 +33,9 @@ internal sealed class SequenceReader : IDisposable
         try
         {
             (Format, parser) = FormatDetector.Open(file, options ?? ReadOptions.Default);
-            if (options?.ArbAlignment is { } alignment && Format is not (InputFormat.Arb or InputFormat.ArbAscii))
+            if (Format is not (InputFormat.Arb or InputFormat.ArbAscii))
             {
-                throw new RibomeshException($"{file.Name} is not an ARB database, so it has no alignment '{alignment}' to choose");
+                RefuseArbAlignment(file.Name, options);
             }
         }
         catch
@@ -69,6 +69,15 @@ internal sealed class SequenceReader : IDisposable
     {
         using var reader = Open(pathOrDash, options);
         return [.. reader.Records()];
+    }
+
+    /// <summary>For a file that is no ARB database: throws if the options choose an alignment in it.</summary>
+    public static void RefuseArbAlignment(string name, ReadOptions? options)
+    {
+        if (options?.ArbAlignment is { } alignment)
+        {
+            throw new RibomeshException($"{name} is not an ARB database, so it has no alignment '{alignment}' to choose");
+        }
     }
 
     /// <summary>The records in file order. Enumerate them once.</summary>

@@ -81,18 +81,20 @@ internal sealed class InputFile : IDisposable
         }
     }
 
+    /// <summary>The encoding of text that begins so, if it is UTF-16 or UTF-32.</summary>
+    public static Encoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
+    {
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
+        [0xFF, 0xFE, ..] or [> 0 and < 0x80, 0, > 0, 0, ..] => Encoding.Unicode,
+        [0xFE, 0xFF, ..] or [0, > 0 and < 0x80, 0, > 0, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
+
     /// <summary>The content as lines of 8-bit text: UTF-16 and UTF-32 become UTF-8, and a byte-order mark is dropped.</summary>
     public LineReader ReadLines()
     {
-        Encoding? wide = Stream.Peek(4) switch
-        {
-            [0xFF, 0xFE, 0, 0] => Encoding.UTF32,
-            [0, 0, 0xFE, 0xFF] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
-            [0xFF, 0xFE, ..] or [> 0 and < 0x80, 0, > 0, 0] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, > 0 and < 0x80, 0, > 0] => Encoding.BigEndianUnicode,
-            _ => null,
-        };
-        if (wide is not null)
+        if (WideEncoding(Stream.Peek(4)) is { } wide)
         {
             Stream = new PeekableStream(Encoding.CreateTranscodingStream(Stream, wide, Encoding.UTF8), Name);
         }

@@ -15,7 +15,9 @@ internal sealed class LineReader(Stream source, string name)
     private byte[] buffer = GC.AllocateUninitializedArray<byte>(128 << 10);
     private int start;
     private int end;
+    private long fetched;
     private bool sourceEnded;
+    private bool hasRelativeLines;
     private ArrayBufferWriter<byte>? captured;
     private int captureStart = -1;
     private bool captureOverflowed;
@@ -33,9 +35,15 @@ internal sealed class LineReader(Stream source, string name)
     /// <summary>The number of the line that the next piece will belong to.</summary>
     public long NextLine => IsInsideLine ? Line : Line + 1;
 
+    /// <summary>How many bytes have been consumed.</summary>
+    public long Position => fetched - (end - start);
+
     public RibomeshException Error(string cause) => Error(Math.Max(Line, 1), cause);
 
-    public RibomeshException Error(long line, string cause) => new($"{name}, line {line}: {cause}");
+    public RibomeshException Error(long line, string cause) => new(hasRelativeLines ? $"{name}: {cause}" : $"{name}, line {line}: {cause}");
+
+    /// <summary>Makes the next line line 1, for text from the middle of a file. Errors then cite no line.</summary>
+    public void CountLinesFromHere() => (Line, hasRelativeLines) = (0, true);
 
     /// <summary>The next byte, or -1 at the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -49,6 +57,13 @@ internal sealed class LineReader(Stream source, string name)
         }
 
         return buffer.AsSpan(start..end);
+    }
+
+    /// <summary>The next <paramref name="count"/> bytes, or all that are left, for a decision that must not depend on the buffer.</summary>
+    public ReadOnlySpan<byte> PeekExactly(int count)
+    {
+        var text = Peek(count);
+        return text[..Math.Min(count, text.Length)];
     }
 
     /// <summary>Passes over bytes that <see cref="Peek"/> showed, and that hold no line end.</summary>
@@ -187,6 +202,7 @@ internal sealed class LineReader(Stream source, string name)
 
         var count = source.Read(buffer.AsSpan(end));
         end += count;
+        fetched += count;
         sourceEnded = count == 0;
         return count > 0;
     }

@@ -72,7 +72,7 @@ internal sealed class FastaParser(LineReader lines, ReadOptions options)
         }
     }
 
-    /// <summary>Stops before a header that is indented, or that begins a file joined to one without a last line end.</summary>
+    /// <summary>Stops before a header that is indented, and before the start of a file joined to one without a last line end.</summary>
     private void ReadRestOfLine()
     {
         var isAfterBlank = false;
@@ -89,6 +89,18 @@ internal sealed class FastaParser(LineReader lines, ReadOptions options)
             {
                 lines.Consume(taken, isLast: false);
                 return;
+            }
+            else if (piece[taken] == LineReader.ByteOrderMark[0])
+            {
+                lines.Consume(taken, isLast: false);
+                if (lines.Peek(3).StartsWith(LineReader.ByteOrderMark))
+                {
+                    return;
+                }
+
+                row.Append(LineReader.ByteOrderMark[..1], lines.NextLine);
+                lines.Skip(1);
+                isLast = false;
             }
             else
             {

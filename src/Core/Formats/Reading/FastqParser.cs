@@ -7,7 +7,8 @@ namespace Ribomesh.Formats.Reading;
 /// <summary>Reads a FASTQ record, wrapped or not. A bad one reaches to the next line that begins a record.</summary>
 internal sealed class FastqParser(LineReader lines, ReadOptions options)
 {
-    private const int LookAhead = 32 << 10;
+    /// <summary>Enough to see the longest query from its header to its '+' line.</summary>
+    private const int LookAhead = 128 << 10;
 
     private static readonly SearchValues<byte> SequenceSymbols =
         SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz-.~* \t"u8);
@@ -16,7 +17,8 @@ internal sealed class FastqParser(LineReader lines, ReadOptions options)
     private readonly RowBuilder row = new(options with { KeepColumns = true });
     private readonly ArrayBufferWriter<byte> qualities = new();
 
-    public static bool IsRecordNext(LineReader lines) => BeginsRecord(lines.Peek(LookAhead));
+    /// <summary>Both parsers end a record at a line where this holds, in any state. Reading a file in ranges relies on that.</summary>
+    public static bool IsRecordNext(LineReader lines) => BeginsRecord(lines.PeekExactly(LookAhead));
 
     /// <summary>Whether text is a header, lines of letters, and a '+' line that is bare or repeats the header.</summary>
     private static bool BeginsRecord(ReadOnlySpan<byte> text)
@@ -65,7 +67,7 @@ internal sealed class FastqParser(LineReader lines, ReadOptions options)
         }
 
         SkipBlanks();
-        while (row.Fault is not null && lines.PeekByte() >= 0 && !IsRecordNext(lines) && !IsLongRecordNext() && !IsFastaNext())
+        while (row.Fault is not null && lines.PeekByte() >= 0 && !IsRecordNext(lines) && !IsLongRecordNext() && !IsFastaNext(lines))
         {
             lines.SkipLine();
         }
@@ -83,15 +85,15 @@ internal sealed class FastqParser(LineReader lines, ReadOptions options)
     /// <summary>A header and a line of letters, whatever follows: the next record may be too long to see whole, or be bad too.</summary>
     private bool IsLongRecordNext()
     {
-        var text = lines.Peek(LookAhead);
+        var text = lines.PeekExactly(LookAhead);
         return TextLines.Next(ref text).StartsWith("@"u8) && TextLines.Next(ref text) is { IsEmpty: false } line
             && !line.ContainsAnyExcept(SequenceSymbols);
     }
 
     /// <summary>'>' is also a quality value, but the last line of qualities has a header or nothing after it.</summary>
-    private bool IsFastaNext()
+    public static bool IsFastaNext(LineReader lines)
     {
-        var text = lines.Peek(LookAhead);
+        var text = lines.PeekExactly(LookAhead);
         return TextLines.Next(ref text).StartsWith(">"u8) && text.TrimStart("\r\n"u8) is [not (byte)'@', ..];
     }
 
@@ -154,7 +156,7 @@ internal sealed class FastqParser(LineReader lines, ReadOptions options)
     /// <summary>'@' is also a quality value, so a line that begins with it is judged by its length and by what follows.</summary>
     private bool IsHeaderNext(long total)
     {
-        var text = lines.Peek(LookAhead);
+        var text = lines.PeekExactly(LookAhead);
         var rest = text;
         var length = TextLines.Trim(TextLines.Next(ref rest)).Length;
         return (total > 0 && total + length > row.Width) || BeginsRecord(text);

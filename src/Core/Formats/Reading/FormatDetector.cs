@@ -7,7 +7,7 @@ namespace Ribomesh.Formats.Reading;
 /// <summary>Recognises a format by content, passing over blank lines, comments and a title.</summary>
 internal static class FormatDetector
 {
-    private const int SampleLength = 16 << 10;
+    private const int SampleLength = 128 << 10;
     private const int MostTitleLines = 1000;
     private const string Supported = "FASTA, FASTQ, Stockholm, Clustal, PHYLIP, GenBank, EMBL or ARB";
 
@@ -34,9 +34,25 @@ internal static class FormatDetector
         }
 
         var lines = file.ReadLines();
-        var format = lines.PeekByte() == '>' && !IsPir(lines.Peek(SampleLength)) ? InputFormat.Fasta : FindStart(lines);
+        var format = MoveToFirstRecord(lines);
         return (format, format == InputFormat.Fasta ? new FastxParser(lines, options) : TextParser(format, lines, options));
     }
+
+    /// <summary>Passes over what precedes the records of a text file, and says what format they have.</summary>
+    public static InputFormat MoveToFirstRecord(LineReader lines)
+    {
+        while (lines.Peek(LineReader.ByteOrderMark.Length).StartsWith(LineReader.ByteOrderMark))
+        {
+            lines.Skip(LineReader.ByteOrderMark.Length);
+        }
+
+        // Plain FASTA is known by four bytes, so that a slow pipe need not deliver a whole sample first.
+        var start = lines.Peek(4);
+        var isFasta = start.StartsWith(">"u8) && !(HasPirHeader(start) && IsPir(Sample(lines)));
+        return isFasta ? InputFormat.Fasta : FindStart(lines);
+    }
+
+    private static ReadOnlySpan<byte> Sample(LineReader lines) => lines.PeekExactly(SampleLength);
 
     private static IRecordParser TextParser(InputFormat format, LineReader lines, ReadOptions options) => format switch
     {
@@ -51,7 +67,7 @@ internal static class FormatDetector
     /// <summary>Leaves the reader at the line with which the format begins. A file with nothing in it is FASTA without records.</summary>
     private static InputFormat FindStart(LineReader lines)
     {
-        if (ForeignFiles.Describe(lines.Peek(SampleLength)) is { } foreign)
+        if (ForeignFiles.Describe(Sample(lines)) is { } foreign)
         {
             throw new RibomeshException($"{lines.Name}: this is {foreign}, not a sequence file; give the sequences as {Supported}");
         }
@@ -59,7 +75,7 @@ internal static class FormatDetector
         long firstText = 0;
         for (var titleLines = 0; titleLines < MostTitleLines && lines.PeekByte() >= 0; lines.SkipLine())
         {
-            var text = lines.Peek(SampleLength);
+            var text = Sample(lines);
             var indent = Math.Max(text.IndexOfAnyExcept(" \t"u8), 0);
             if (Recognise(text[indent..], lines) is { } format)
             {
@@ -133,8 +149,10 @@ internal static class FormatDetector
     /// <summary>
     /// PIR's second line is a description, which FASTA would take for residues. Its closing '*' tells it from ">F1;size=9".
     /// </summary>
-    private static bool IsPir(ReadOnlySpan<byte> text) => text is [(byte)'>', _, _, (byte)';', ..]
-        && "P1 F1 DL DC RL RC N1 N3"u8.IndexOf(text[1..3]) >= 0 && text.Contains((byte)'*');
+    private static bool IsPir(ReadOnlySpan<byte> text) => HasPirHeader(text) && text.Contains((byte)'*');
+
+    private static bool HasPirHeader(ReadOnlySpan<byte> text) =>
+        text is [(byte)'>', _, _, (byte)';', ..] && "P1 F1 DL DC RL RC N1 N3"u8.IndexOf(text[1..3]) >= 0;
 
     /// <summary>Skipping such a line as a title would lose a record.</summary>
     private static bool IsSequence(ReadOnlySpan<byte> line)

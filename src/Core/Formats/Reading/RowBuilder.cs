@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using Ribomesh.IO;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Formats.Reading;
@@ -43,7 +44,10 @@ internal sealed class RowBuilder(ReadOptions options)
 
     public void Fail(string status, string detail) => Fault ??= new RecordFault(status, detail);
 
-    /// <summary>Adds text from a line. With <paramref name="stopAtMarker"/>, stops before a '>' or ';'.</summary>
+    /// <summary>
+    /// Adds text from a line. With <paramref name="stopAtMarker"/>, stops before a '>' or ';' in a row without a fault,
+    /// and before what may be a byte-order mark in any row.
+    /// </summary>
     /// <returns>How much of the text it took.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Append(ReadOnlySpan<byte> text, long line, bool stopAtMarker = false)
@@ -63,7 +67,7 @@ internal sealed class RowBuilder(ReadOptions options)
                 {
                     Width++;
                 }
-                else if (stopAtMarker && Fault is null && symbol is (byte)'>' or (byte)';')
+                else if (stopAtMarker && ((Fault is null && symbol is (byte)'>' or (byte)';') || symbol == LineReader.ByteOrderMark[0]))
                 {
                     return position;
                 }
