@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -59,17 +60,21 @@ internal readonly unsafe struct Lanes128(Vector128<float> a, Vector128<float> b,
         | (Vector128.GreaterThan(left.d, right.d).ExtractMostSignificantBits() << 12);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 Window(Lanes128 low, Lanes128 high, byte start) =>
-        start < 4 ? Join(low.a, low.b, low.c, low.d, high.a, start)
-        : start < 8 ? Join(low.b, low.c, low.d, high.a, high.b, start - 4)
-        : start < 12 ? Join(low.c, low.d, high.a, high.b, high.c, start - 8)
-        : Join(low.d, high.a, high.b, high.c, high.d, start - 12);
+    public static Lanes128 Window(Lanes128 low, Lanes128 high, byte start)
+    {
+        Debug.Assert(start is > 0 and < Lanes.Count, "The window takes lanes of both rows.");
+        return start < 4 ? Join(low.a, low.b, low.c, low.d, high.a, start)
+            : start < 8 ? Join(low.b, low.c, low.d, high.a, high.b, start - 4)
+            : start < 12 ? Join(low.c, low.d, high.a, high.b, high.c, start - 8)
+            : Join(low.d, high.a, high.b, high.c, high.d, start - 12);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes128 Join(
         Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d, Vector128<float> e, int start) =>
         start == 0 ? new(a, b, c, d) : new(Join(a, b, start), Join(b, c, start), Join(c, d, start), Join(d, e, start));
 
+    /// <summary>Four lanes from <paramref name="start"/>. A shuffle gives 0 for an index outside its vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> Join(Vector128<float> low, Vector128<float> high, int start) =>
         Vector128.Shuffle(low, Vector128<int>.Indices + Vector128.Create(start))

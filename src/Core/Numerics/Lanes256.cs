@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -43,10 +44,15 @@ internal readonly unsafe struct Lanes256(Vector256<float> a, Vector256<float> b)
         | (Vector256.GreaterThan(left.b, right.b).ExtractMostSignificantBits() << 8);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Window(Lanes256 low, Lanes256 high, byte start) => start < 8
-        ? new(Join(low.a, low.b, start), Join(low.b, high.a, start))
-        : new(Join(low.b, high.a, start - 8), Join(high.a, high.b, start - 8));
+    public static Lanes256 Window(Lanes256 low, Lanes256 high, byte start)
+    {
+        Debug.Assert(start is > 0 and < Lanes.Count, "The window takes lanes of both rows.");
+        return start < 8
+            ? new(Join(low.a, low.b, start), Join(low.b, high.a, start))
+            : new(Join(low.b, high.a, start - 8), Join(high.a, high.b, start - 8));
+    }
 
+    /// <summary>Eight lanes from <paramref name="start"/>. AVX2 shifts bytes only within each half of a register.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<float> Join(Vector256<float> low, Vector256<float> high, int start) =>
         start == 0 ? low

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -37,6 +38,9 @@ internal readonly unsafe struct Lanes512(Vector512<float> all) : ILanes<Lanes512
         (uint)Vector512.GreaterThan(left.all, right.all).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 Window(Lanes512 low, Lanes512 high, byte start) =>
-        new(Avx512F.PermuteVar16x32x2(low.all, Vector512<int>.Indices + Vector512.Create((int)start), high.all));
+    public static Lanes512 Window(Lanes512 low, Lanes512 high, byte start)
+    {
+        Debug.Assert(start is > 0 and < Lanes.Count, "The window takes lanes of both rows.");
+        return new(Avx512F.PermuteVar16x32x2(low.all, Vector512<int>.Indices + Vector512.Create((int)start), high.all));
+    }
 }

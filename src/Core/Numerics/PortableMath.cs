@@ -8,6 +8,9 @@ internal static class PortableMath
 {
     public const double Ln2 = 0.6931471805599453;
 
+    private const int MantissaBits = 52, ExponentBias = 1023;
+    private const long BitsOfRootOfHalf = 0x3FE6A09E667F3BCD;
+
     /// <summary>The natural logarithm of a normal positive number; negative infinity for 0 and below.</summary>
     public static double Log(double x)
     {
@@ -18,8 +21,8 @@ internal static class PortableMath
 
         // x = m * 2^exponent with m between sqrt(1/2) and sqrt(2), and ln m = 2 atanh((m - 1) / (m + 1)).
         var bits = BitConverter.DoubleToInt64Bits(x);
-        var exponent = (bits - 0x3FE6A09E667F3BCD) >> 52;
-        var m = BitConverter.Int64BitsToDouble(bits - (exponent << 52));
+        var exponent = (bits - BitsOfRootOfHalf) >> MantissaBits;
+        var m = BitConverter.Int64BitsToDouble(bits - (exponent << MantissaBits));
         var z = (m - 1) / (m + 1);
         var s = z * z;
         var series = 1 + s * (1.0 / 3 + s * (1.0 / 5 + s * (1.0 / 7 + s * (1.0 / 9 + s * (1.0 / 11 + s * (1.0 / 13 + s * (1.0 / 15)))))));
@@ -33,11 +36,12 @@ internal static class PortableMath
             return x < 0 ? 0 : double.PositiveInfinity;
         }
 
+        // x = exponent * ln 2 + r with r near 0, where Taylor's series for e^r converges fast.
         var exponent = Math.Floor(x * (1 / Ln2) + 0.5);
         var r = x - exponent * Ln2;
         var upper = 1.0 / 720 + r * (1.0 / 5040 + r * (1.0 / 40320 + r * (1.0 / 362880 + r * (1.0 / 3628800 + r * (1.0 / 39916800)))));
         var series = 1 + r * (1 + r * (1.0 / 2 + r * (1.0 / 6 + r * (1.0 / 24 + r * (1.0 / 120 + r * upper)))));
-        return series * BitConverter.Int64BitsToDouble(((long)exponent + 1023) << 52);
+        return series * BitConverter.Int64BitsToDouble(((long)exponent + ExponentBias) << MantissaBits);
     }
 
     /// <summary>A power of a number that is not negative.</summary>

@@ -49,6 +49,8 @@ internal sealed unsafe partial class ForwardBackward<T>
         var (first, end) = (band.FirstRows[strip], band.EndRows[strip]);
         var leftEnd = strip == 0 ? 0 : band.EndRows[strip - 1];
         var (stay, shortWeight, longWeight) = (problem.MatchToMatch, problem.Short.OpenAndClose, problem.Long.OpenAndClose);
+
+        // Rows of scratch: three to read single lanes from, two each for the weights of starting and stopping, and the finished paths.
         var spill = stackalloc float[8 * Width];
         float* starts = spill + 3 * Width, stops = spill + 5 * Width, finished = spill + 7 * Width;
         problem.FillEnds(strip, 0, starts);
@@ -135,6 +137,8 @@ internal sealed unsafe partial class ForwardBackward<T>
         var (stay, shortWeight, longWeight) = (problem.MatchToMatch, problem.Short.OpenAndClose, problem.Long.OpenAndClose);
         var firstColumn = problem.FirstColumn(strip);
         var isKept = firstColumn >= band.KeepFrom && firstColumn < band.KeepTo;
+
+        // Rows of scratch: three to read single lanes from, two for the weights of stopping, four sums of gaps, and one for each code.
         var spill = stackalloc float[(9 + problem.Codes) * Width];
         float* stops = spill + 3 * Width, gapSums = spill + 5 * Width, pairSums = spill + 9 * Width;
         problem.FillEnds(strip, problem.Y.Length - 1, stops);
@@ -180,7 +184,7 @@ internal sealed unsafe partial class ForwardBackward<T>
 
                 // Forward times backward times this is a posterior. Most rows of a wide band are too unlikely to look at.
                 var scale = inverseTotal * PowerOfTwo(scales[row - first] + exponent - totalExponent);
-                if (isKept && scale is > 1e-32 and < 1e30)
+                if (isKept && scale is > LeastScale and < GreatestScale)
                 {
                     var cell = cells + (long)(row - first) * stride;
                     var joint = T.Load(cell) * match;
@@ -230,7 +234,7 @@ internal sealed unsafe partial class ForwardBackward<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Accumulate(float* sums, T joint, float scale) =>
-        T.Store(T.Load(sums) + T.Flush(joint, T.Broadcast(1e-7f / scale)) * T.Broadcast(scale), sums);
+        T.Store(T.Load(sums) + T.Flush(joint, T.Broadcast(LeastCounted / scale)) * T.Broadcast(scale), sums);
 
     private static void AddCounts(Problem problem, int firstColumn, float* gapSums, float* pairSums, ExpectedCounts counts)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ribomesh.Numerics;
 
@@ -43,7 +44,16 @@ internal sealed unsafe partial class ForwardBackward<T> : ForwardBackward
     /// <summary>The forward states kept for counting: match, short gap in y and in x, long gap in y and in x.</summary>
     private const int States = 5;
 
-    private readonly float[] profile = new float[21 * Width];
+    /// <summary>The 20 amino acids, and a code for any other residue.</summary>
+    private const int MostCodes = 21;
+
+    // A row's posteriors are looked at only if the factor that makes them lies between these, where it and its inverse are floats.
+    private const double LeastScale = 1e-32, GreatestScale = 1e30;
+
+    /// <summary>A smaller posterior is not counted.</summary>
+    private const float LeastCounted = 1e-7f;
+
+    private readonly float[] profile = new float[MostCodes * Width];
     private float[] forward = [];
     private int[] exponents = [];
     private Edge[] edges = [];
@@ -85,6 +95,7 @@ internal sealed unsafe partial class ForwardBackward<T> : ForwardBackward
     {
         var band = problem.Band;
         var blocks = band.Blocks;
+        problem.AssertWellFormed();
         Reserve(ref forward, checked(blocks * problem.Stride + Width));
         Reserve(ref exponents, blocks);
         Reserve(ref edges, band.EndRows[^1] - band.FirstRows[0]);
@@ -95,7 +106,7 @@ internal sealed unsafe partial class ForwardBackward<T> : ForwardBackward
         fixed (int* scales = exponents)
         fixed (Edge* firstEdge = edges)
         {
-            var cells = (float*)(((nuint)unaligned + 63) & ~(nuint)63);
+            var cells = Buffers.AlignToCacheLine(unaligned);
             var edgeOfRow = firstEdge - band.FirstRows[0];
             var block = 0;
             for (var strip = 0; strip < band.Strips; strip++)
@@ -191,6 +202,21 @@ internal sealed unsafe partial class ForwardBackward<T> : ForwardBackward
         public Gap Long { get; } = new(model.LongGap, model.EndExtend);
 
         public int FirstColumn(int strip) => band.FirstColumn + strip * Width;
+
+        /// <summary>Checks what the passes rely on when they reach the profile and the edges through pointers.</summary>
+        [Conditional("DEBUG")]
+        public void AssertWellFormed()
+        {
+            Debug.Assert(Codes <= MostCodes && Array.TrueForAll(x, code => code < Codes), "The profile has a row for each code of x.");
+            for (var strip = 0; strip < band.Strips; strip++)
+            {
+                var (first, end) = (band.FirstRows[strip], band.EndRows[strip]);
+                Debug.Assert(first >= 0 && first <= end && end <= x.Length, "A strip's rows are residues of x.");
+                Debug.Assert(
+                    strip == 0 || (first >= band.FirstRows[strip - 1] && end >= band.EndRows[strip - 1]),
+                    "The band never moves up, so the first and last strips bound the rows of all edges.");
+            }
+        }
 
         /// <summary>For each code of x, the weight of matching it with each column of the strip; 0 past the end of y.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ribomesh.Numerics;
 using Ribomesh.Reference;
+using Ribomesh.Sequences;
 
 namespace Ribomesh.Aligners.Posterior;
 
@@ -15,7 +16,19 @@ internal readonly record struct Anchor(int Start, int End, int Diagonal);
 /// </summary>
 internal sealed class AnchorChain(int margin)
 {
-    private const int SeedLength = 8, TableBits = 13, MismatchCost = 2, DropOff = 9, LookBack = 48;
+    private const int SeedLength = 8, TableBits = 13;
+
+    /// <summary>Against 1 for a match. A seed is extended until its score has fallen by the drop-off from its best.</summary>
+    private const int MismatchCost = 2, DropOff = 9;
+
+    /// <summary>A change of diagonal costs this, and 1 more for each doubling of its size.</summary>
+    private const int ShiftCost = 3;
+
+    /// <summary>The earlier segments that are tried as a segment's predecessor.</summary>
+    private const int LookBack = 48;
+
+    /// <summary>2^32 divided by the golden ratio, which spreads k-mers evenly over the table.</summary>
+    private const uint HashMultiplier = 0x9E3779B1;
 
     /// <summary>Support can exceed the margin by this, so that a lone mismatch opens no window.</summary>
     private const int Slack = MismatchCost;
@@ -59,10 +72,11 @@ internal sealed class AnchorChain(int margin)
         }
     }
 
+    /// <summary>How many bases, or backbone positions if those are more, both of two consecutive matches claim.</summary>
     private static int Overlap(Anchor left, Anchor right) =>
         Math.Max(0, left.End - right.Start + Math.Max(0, left.Diagonal - right.Diagonal));
 
-    private static int Hash(int kmer) => (int)((uint)kmer * 0x9E3779B1u >> (32 - TableBits));
+    private static int Hash(int kmer) => (int)((uint)kmer * HashMultiplier >> (32 - TableBits));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindSegments(ReadOnlySpan<byte> query, Backbone backbone)
@@ -143,11 +157,10 @@ internal sealed class AnchorChain(int margin)
                 var overlap = Overlap(left, right);
                 if (overlap < Math.Min(left.End - left.Start, right.End - right.Start))
                 {
-                    var (shift, distance) = (Math.Abs(left.Diagonal - right.Diagonal), Math.Max(0, right.Start - left.End));
-                    var cost = overlap + (shift == 0 ? 0 : 3 + BitOperations.Log2((uint)shift)) + BitOperations.Log2((uint)distance) / 2;
-                    if (all[previous].Total + segment.Score - cost > segment.Total)
+                    var total = all[previous].Total + segment.Score - overlap - JoiningCost(left, right);
+                    if (total > segment.Total)
                     {
-                        (segment.Total, segment.Previous) = (all[previous].Total + segment.Score - cost, previous);
+                        (segment.Total, segment.Previous) = (total, previous);
                     }
                 }
             }
@@ -167,6 +180,16 @@ internal sealed class AnchorChain(int margin)
         chain.Reverse();
     }
 
+    /// <summary>The cost of the gap between two matches, and a little for the bases between them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int JoiningCost(Anchor left, Anchor right)
+    {
+        var shift = (uint)Math.Abs(left.Diagonal - right.Diagonal);
+        var distance = (uint)Math.Max(0, right.Start - left.End);
+        var gapCost = shift == 0 ? 0 : ShiftCost + BitOperations.Log2(shift);
+        return gapCost + BitOperations.Log2(distance) / 2;
+    }
+
     /// <summary>
     /// Keeps the bases with enough support from both sides. Support grows with each match, up to a little above the margin.
     /// </summary>
@@ -177,10 +200,12 @@ internal sealed class AnchorChain(int margin)
         var fromRight = support.AsSpan(0, bases.Length);
         var gains = Gains;
         int cap = margin + Slack, afterDispute = margin - DisputeMargin;
+
+        // No gap can lie beyond an end of the query, so a match that reaches one needs no support from that side.
         var level = start + bases.Length == queryLength ? margin - 1 : 0;
         for (var i = bases.Length - 1; i >= 0; i--)
         {
-            level = Limit(level + gains[bases[i] << 4 | (accepted[i] & 15)], cap);
+            level = Limit(level + gains[GainIndex(bases[i], accepted[i])], cap);
             fromRight[i] = (byte)level;
             level = accepted[i] >= Backbone.Disputed ? Math.Min(level, afterDispute) : level;
         }
@@ -190,10 +215,12 @@ internal sealed class AnchorChain(int margin)
         for (var i = 0; i < bases.Length; i++)
         {
             level = accepted[i] >= Backbone.Disputed ? Math.Min(level, afterDispute) : level;
-            level = Limit(level + gains[bases[i] << 4 | (accepted[i] & 15)], cap);
+            level = Limit(level + gains[GainIndex(bases[i], accepted[i])], cap);
 
-            // The signs differ where a base is certain and no anchor is open, or the other way round.
-            if ((((level - margin) | (fromRight[i] - margin)) ^ open) < 0)
+            // The shortfall is negative if either side lacks support, and `open` is negative outside an anchor. So their signs differ
+            // just where an anchor starts or ends, and one branch, seldom taken, serves for both.
+            var shortfall = (level - margin) | (fromRight[i] - margin);
+            if ((shortfall ^ open) < 0)
             {
                 if (open >= 0)
                 {
@@ -210,16 +237,22 @@ internal sealed class AnchorChain(int margin)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int GainIndex(int mask, int accepted) => mask << 4 | (accepted & Nucleotide.Any);
+
     /// <summary>
-    /// By mask and accepted masks. An ambiguous base, or one in a column that takes nearly any, matches but is no evidence.
+    /// What a base adds to the support. An ambiguous base, or one in a column that takes nearly any, matches but is no evidence.
     /// </summary>
     private static sbyte[] BuildGains()
     {
-        var gains = new sbyte[256];
-        for (var i = 0; i < gains.Length; i++)
+        var gains = new sbyte[GainIndex(Nucleotide.Any, Nucleotide.Any) + 1];
+        for (var mask = 0; mask <= Nucleotide.Any; mask++)
         {
-            var (mask, accepted) = (i >> 4, i & 15);
-            gains[i] = (sbyte)((mask & accepted) == 0 ? -MismatchCost : int.PopCount(mask) == 1 && int.PopCount(accepted) <= 2 ? 1 : 0);
+            for (var accepted = 0; accepted <= Nucleotide.Any; accepted++)
+            {
+                var gainOfMatch = int.PopCount(mask) == 1 && int.PopCount(accepted) <= 2 ? 1 : 0;
+                gains[GainIndex(mask, accepted)] = (sbyte)((mask & accepted) == 0 ? -MismatchCost : gainOfMatch);
+            }
         }
 
         return gains;

@@ -18,6 +18,9 @@ internal sealed class Backbone
     /// <summary>A base or a gap is ignored if it has less than 1 part in 2 to this power of the weight.</summary>
     private const int MinorityShift = 3;
 
+    /// <summary>The core columns that are summarised at once.</summary>
+    private const int Step = 16;
+
     private readonly ColumnLayout layout;
     private readonly byte[] referenceConsensus;
     private readonly ushort[] coreConsensus;
@@ -53,6 +56,8 @@ internal sealed class Backbone
         SummariseCore(family);
         var filled = family.Plane(0);
         var (slots, consensus, accepted, coreSlots, cover) = (Slots, Consensus, Accepted, layout.CoreSlots, family.Cover);
+
+        // Core slots and the family's rare slots are merged in column order: each round takes the cores up to one rare slot, then that.
         int length = 0, dispute = 0, core = family.FromCore;
         for (var next = 0; next <= family.RareSlots.Count; next++)
         {
@@ -61,7 +66,7 @@ internal sealed class Backbone
             for (var end = Math.Min(rank, family.ToCore); core < end; core++)
             {
                 int weight = filled[core], all = cover[core];
-                dispute |= Math.Min(weight, all - weight) > all >> MinorityShift ? Disputed : 0;
+                dispute |= Dispute(weight, all);
                 if (2 * weight >= all)
                 {
                     slots[length] = coreSlots[core];
@@ -75,7 +80,7 @@ internal sealed class Backbone
             {
                 var (weight, bases) = family.At(rare, layout.Slots[rare]);
                 var all = family.CoverAt(rare, layout.Slots[rare]);
-                dispute |= Math.Min(weight, all - weight) > all >> MinorityShift ? Disputed : 0;
+                dispute |= Dispute(weight, all);
                 if (2 * weight > all)
                 {
                     slots[length] = rare;
@@ -90,6 +95,11 @@ internal sealed class Backbone
         Length = length;
     }
 
+    /// <summary><see cref="Disputed"/> if neither the weight that fills a slot nor that which skips it is a small minority.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Dispute(int filled, int all) => Math.Min(filled, all - filled) > all >> MinorityShift ? Disputed : 0;
+
+    /// <summary>The mask of the heaviest base; of the first one, if several tie.</summary>
     private static byte Heaviest(Vector128<int> bases)
     {
         var most = Math.Max(Math.Max(bases[0], bases[1]), Math.Max(bases[2], bases[3]));
@@ -100,7 +110,7 @@ internal sealed class Backbone
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SummariseCore(FamilyProfile family)
     {
-        for (var at = family.FromCore & ~15; at < family.ToCore; at += 16)
+        for (var at = family.FromCore / Step * Step; at < family.ToCore; at += Step)
         {
             var minority = Vector256.Create(family.Plane(0)[at..]) >>> MinorityShift;
             Vector256<ushort> most = default, heaviest = Vector256<ushort>.One, accepted = default, mask = Vector256<ushort>.One;

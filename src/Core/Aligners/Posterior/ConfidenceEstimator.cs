@@ -33,6 +33,12 @@ internal sealed class ConfidenceEstimator
     /// </summary>
     private const int MostPushed = 12;
 
+    /// <summary>A base that matches some column with this probability, but has none of them, counts as pushed.</summary>
+    private const float SurelyMatched = 0.9f;
+
+    /// <summary>A confidence that has faded below this becomes 0.</summary>
+    private const float Faded = 1e-3f;
+
     private float[] bestAfter = [];
 
     /// <param name="posteriors">The likely columns.</param>
@@ -56,7 +62,7 @@ internal sealed class ConfidenceEstimator
                 for (var j = from; j < to; j++)
                 {
                     var matched = posteriors.Matched(j);
-                    pushed += confidence[j] == 0 && matched > 0.9f ? 1 : 0;
+                    pushed += confidence[j] == 0 && matched > SurelyMatched ? 1 : 0;
                     confidence[j] += float.MaxNative(0, 1 - matched) * GuessIsRight;
                 }
 
@@ -84,11 +90,14 @@ internal sealed class ConfidenceEstimator
         for (var j = outermost + step; (uint)j < (uint)confidence.Length; j += step)
         {
             confidence[j] = value;
-            value = value < 1e-3f ? 0 : value * EndFading;
+            value = value < Faded ? 0 : value * EndFading;
         }
     }
 
-    /// <summary>Between two bases with no free column between them, all are right if those two are.</summary>
+    /// <summary>
+    /// In a run of bases in consecutive columns, a base is right if one on each side of it is. So its confidence is raised to the product
+    /// of the best before it and the best after it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FillValleys(ReadOnlySpan<int> columns, Span<float> confidence)
     {

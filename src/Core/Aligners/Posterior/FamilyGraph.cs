@@ -12,6 +12,12 @@ internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings
 
     private const int AddedForCover = 8;
 
+    /// <summary>The k-mers of a read whose usual places in the gene vote on the read's own.</summary>
+    private const int PlaceSamples = 15;
+
+    /// <summary>A read's range has this many core columns to spare on each side, and one more for so many of its bases.</summary>
+    private const int LeastRangeMargin = 24, BasesPerSpareColumn = 8;
+
     private int[] diagonals = [];
 
     public FamilyChooser Family { get; } = new(index, settings);
@@ -66,27 +72,32 @@ internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (int From, int To) LikelyRange(int length)
     {
-        const int Samples = 15;
         var cores = index.Columns.CoreCount;
         var entries = finder.Entries;
-        var margin = 24 + length / 8;
-        if (length + 3 * margin >= cores || entries.Length < Samples)
+        var margin = LeastRangeMargin + length / BasesPerSpareColumn;
+        if (length + 3 * margin >= cores || entries.Length < PlaceSamples)
         {
             return (0, cores);
         }
 
-        Buffers.Reserve(ref diagonals, Samples);
+        Buffers.Reserve(ref diagonals, PlaceSamples);
         var found = 0;
-        for (var sample = 0; sample < Samples; sample++)
+        for (var sample = 0; sample < PlaceSamples; sample++)
         {
-            var i = sample * entries.Length / Samples;
+            // Where the read starts if this k-mer is in its usual place. A k-mer that the reference lacks has no vote.
+            var i = sample * entries.Length / PlaceSamples;
             diagonals[found] = entries[i].Core - i * (length - index.K + 1) / entries.Length;
             found += entries[i].Leaders > 0 ? 1 : 0;
         }
 
+        if (found == 0)
+        {
+            return (0, cores);
+        }
+
         diagonals.AsSpan(0, found).Sort();
-        return found == 0 ? (0, cores) : (Math.Clamp(diagonals[found / 2] - margin, 0, cores),
-            Math.Clamp(diagonals[found / 2] + length + margin, 0, cores));
+        var start = diagonals[found / 2];
+        return (Math.Clamp(start - margin, 0, cores), Math.Clamp(start + length + margin, 0, cores));
     }
 
     /// <summary>Whether the anchors put an end of the query near or beyond an edge of the range that is not the gene's own.</summary>
@@ -97,9 +108,11 @@ internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings
             return true;
         }
 
+        // An end needs a position for each of its bases outside the anchors, and half as many again for deletions.
         var last = anchors[^1];
-        return (Profile.FromCore > 0 && first.Diagonal < first.Start / 2)
-            || (Profile.ToCore < index.Columns.CoreCount && Backbone.Length - length - last.Diagonal < (length - last.End) / 2);
+        var isStartTight = first.Diagonal < first.Start / 2;
+        var isEndTight = Backbone.Length - length - last.Diagonal < (length - last.End) / 2;
+        return (Profile.FromCore > 0 && isStartTight) || (Profile.ToCore < index.Columns.CoreCount && isEndTight);
     }
 
     /// <summary>Where all the nearest rows are partial, adds the nearest of those that have the missing end.</summary>
@@ -107,7 +120,8 @@ internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings
     {
         for (var side = 0; side < 2 && !Chain.Chain.IsEmpty; side++)
         {
-            // A little inside the query's end. That may lie beyond the backbone, where few rows of the reference reach.
+            // The backbone position of a base a little inside the query's end. If that lies beyond the backbone, few rows of the
+            // reference reach there, and those are sought that have a slot somewhat further out.
             var wanted = side == 0 ? Chain.Chain[0].Diagonal + UncoveredLimit : Chain.Chain[^1].Diagonal + query.Length - UncoveredLimit;
             var position = Math.Clamp(wanted, 0, Backbone.Length - 1);
             var slots = index.Columns.Slots;

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -16,7 +18,14 @@ internal readonly record struct Member(int Row, int Weight);
 /// </summary>
 internal sealed unsafe class FamilyProfile
 {
-    private const int RareCover = 6;
+    /// <summary>Each slot has this many numbers in <see cref="rare"/>, of which this one is the cover.</summary>
+    private const int RareStride = 8, RareCover = 6;
+
+    /// <summary>The core columns that are summed at once.</summary>
+    private const int Step = 16;
+
+    /// <summary>Enough for the jumps of most rows.</summary>
+    private const int PrefetchedJumpBytes = 256;
 
     private readonly ReferenceIndex index;
     private readonly ColumnLayout layout;
@@ -28,6 +37,8 @@ internal sealed unsafe class FamilyProfile
     // By slot, for bases outside the core: the weight with any base, then with A, C, G, T and an ambiguous one; then the cover.
     private readonly ushort[] rare;
     private readonly List<int> usedEdges = [];
+
+    // The address of each member's core bases. They lie in the index's mapped memory, which never moves.
     private nint[] rows = [];
     private ushort[] weights = [];
 
@@ -37,7 +48,7 @@ internal sealed unsafe class FamilyProfile
         layout = index.Columns;
         stride = layout.CoreStride;
         planes = new ushort[5 * stride];
-        rare = new ushort[8 * layout.Slots.Length];
+        rare = new ushort[RareStride * layout.Slots.Length];
         Cover = new int[layout.CoreCount + 2];
         EdgeWeights = new ushort[layout.Edges.Length];
         UsedEdges = new ulong[layout.Edges.Length / 64 + 1];
@@ -81,27 +92,32 @@ internal sealed unsafe class FamilyProfile
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (int Filled, Vector128<int> Bases) At(int slot, in Slot facts)
     {
-        var (counts, at, step) = facts.IsCore != 0 ? (planes, facts.CoresBefore, stride) : (rare, 8 * slot, 1);
+        var (counts, at, step) = facts.IsCore != 0 ? (planes, facts.CoresBefore, stride) : (rare, RareStride * slot, 1);
         return (counts[at], Vector128.Create((int)counts[at + step], counts[at + 2 * step], counts[at + 3 * step], counts[at + 4 * step]));
     }
 
     /// <summary>The weight of the members that reach to both sides of a slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int CoverAt(int slot, in Slot facts) => rare[8 * slot + RareCover] is > 0 and var cover ? cover : Cover[facts.CoresBefore];
+    public int CoverAt(int slot, in Slot facts) =>
+        rare[RareStride * slot + RareCover] is > 0 and var cover ? cover : Cover[facts.CoresBefore];
 
     /// <summary>Whether a member has, in this column, a base that the mask can stand for.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Has(ColumnLayout layout, int column, byte mask)
     {
         int core = layout.CoreOfColumn[column], plane = PlaneOfMask[mask];
-        return core >= 0
-            ? core >= FromCore && core < ToCore && planes[plane * stride + core] != 0
-            : layout.SlotOfColumn[column] is >= 0 and var slot && rare[8 * slot + plane] != 0;
+        if (core >= 0)
+        {
+            return core >= FromCore && core < ToCore && planes[plane * stride + core] != 0;
+        }
+
+        return layout.SlotOfColumn[column] is >= 0 and var slot && rare[RareStride * slot + plane] != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Build(ReadOnlySpan<Member> members, int fromCore, int toCore)
     {
+        Debug.Assert(fromCore >= 0 && toCore <= layout.CoreCount, "Rows are read through pointers, within their core columns.");
         Clear();
         (FromCore, ToCore) = (fromCore, toCore);
         Buffers.Reserve(ref rows, members.Length);
@@ -110,7 +126,8 @@ internal sealed unsafe class FamilyProfile
         {
             rows[i] = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetReference(index.CoreBases(members[i].Row)));
             weights[i] = (ushort)members[i].Weight;
-            Buffers.Prefetch((byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(index.Jumps(members[i].Row))), 256);
+            var jumps = Unsafe.AsPointer(ref MemoryMarshal.GetReference(index.Jumps(members[i].Row)));
+            Buffers.Prefetch((byte*)jumps, PrefetchedJumpBytes);
         }
 
         for (var i = 0; i < members.Length; i++)
@@ -120,18 +137,30 @@ internal sealed unsafe class FamilyProfile
             AddJumps(members[i].Row, weights[i]);
         }
 
+        Debug.Assert(TotalWeight <= ushort.MaxValue, "No sum of weights overflows its 16 bits.");
+
+        // So far the cover holds only its changes, where members start and end.
         var (cover, sum) = (Cover, 0);
         for (var core = 0; core < cover.Length; core++)
         {
-            cover[core] = sum += cover[core];
+            sum += cover[core];
+            cover[core] = sum;
         }
 
+        ListUsedEdgesAndRareSlots();
+        CoverRareSlots();
+        SumBases(members.Length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ListUsedEdgesAndRareSlots()
+    {
         var (edges, slots) = (layout.Edges, layout.Slots);
         for (var word = 0; word < UsedEdges.Length; word++)
         {
             for (var bits = UsedEdges[word]; bits != 0; bits &= bits - 1)
             {
-                var edge = 64 * word + System.Numerics.BitOperations.TrailingZeroCount(bits);
+                var edge = 64 * word + BitOperations.TrailingZeroCount(bits);
                 usedEdges.Add(edge);
                 if (slots[edges[edge].To].IsCore == 0 && (RareSlots.Count == 0 || RareSlots[^1] != edges[edge].To))
                 {
@@ -139,12 +168,12 @@ internal sealed unsafe class FamilyProfile
                 }
             }
         }
-
-        CoverRareSlots();
-        SumBases(members.Length);
     }
 
-    /// <summary>Members can start and end between two core slots, and a long stretch at a gene's end can be outside the core.</summary>
+    /// <summary>
+    /// Finds the cover of each slot outside the core. That of its core rank is not exact enough, because members can start and end
+    /// between two core slots, and a long stretch at a gene's end can be outside the core.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CoverRareSlots()
     {
@@ -160,7 +189,8 @@ internal sealed unsafe class FamilyProfile
 
             foreach (var slot in slots[first..end])
             {
-                rare[8 * slot + RareCover] = (ushort)(cover += Starting[slot]);
+                cover += Starting[slot];
+                rare[RareStride * slot + RareCover] = (ushort)cover;
                 cover -= Ending[slot];
             }
         }
@@ -172,7 +202,7 @@ internal sealed unsafe class FamilyProfile
         {
             EdgeWeights[edge] = 0;
             UsedEdges[edge >> 6] = 0;
-            rare.AsSpan(8 * layout.Edges[edge].To, 8).Clear();
+            rare.AsSpan(RareStride * layout.Edges[edge].To, RareStride).Clear();
         }
 
         foreach (var slot in EndSlots)
@@ -193,7 +223,7 @@ internal sealed unsafe class FamilyProfile
         var (edges, edgeWeights, used, counts) = (layout.Edges, EdgeWeights, UsedEdges, rare);
         foreach (var jump in index.Jumps(row))
         {
-            var at = 8 * edges[jump.Edge].To;
+            var at = RareStride * edges[jump.Edge].To;
             edgeWeights[jump.Edge] += weight;
             used[jump.Edge >> 6] |= 1UL << jump.Edge;
             counts[at] += weight;
@@ -215,7 +245,8 @@ internal sealed unsafe class FamilyProfile
     {
         var memberWeights = weights.AsSpan(0, count);
         var memberRows = rows.AsSpan(0, count);
-        for (var at = FromCore & ~15; at < ToCore; at += 16)
+        Debug.Assert(stride % Step == 0, "Rows are padded, so the last step stays inside them.");
+        for (var at = FromCore / Step * Step; at < ToCore; at += Step)
         {
             Vector256<ushort> any = default, a = default, c = default, g = default, t = default;
             for (var i = 0; i < memberRows.Length; i++)

@@ -1,6 +1,8 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Ribomesh.Numerics;
+using Ribomesh.Sequences;
 
 namespace Ribomesh.Aligners.Posterior;
 
@@ -22,6 +24,17 @@ internal abstract unsafe class ForwardBackward
 
     /// <summary>The exponent of a row of zeros, and of a sum of no paths.</summary>
     private protected const int Nothing = -1 << 28;
+
+    private protected const int MantissaBits = 23, ExponentBias = 127;
+
+    /// <summary>The range of the power of two between a product and its probability, within which their quotient stays a float.</summary>
+    private protected const int LeastShift = -126, GreatestShift = 110;
+
+    /// <summary>A row whose exponent is this far below its neighbour's adds nothing that could matter.</summary>
+    private const int NegligibleExponent = -56;
+
+    /// <summary>Memory grows to twice what is needed, but by at most this many floats.</summary>
+    private const int MostSpare = 1 << 20;
 
     // For each block of bases: the share of A, C, G and T at each lane; the lane of the last base; and all lanes before that.
     private protected const int QueryStride = 6 * Width, IsLast = 4 * Width, IsEarlier = 5 * Width;
@@ -59,6 +72,7 @@ internal abstract unsafe class ForwardBackward
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Forward(WindowGraph graph, ReadOnlySpan<byte> bases)
     {
+        graph.AssertWellFormed(bases.Length);
         Buffers.Reserve(ref rows, graph.NodeCount);
         var blocks = 0;
         for (var n = 0; n < graph.NodeCount; n++)
@@ -69,6 +83,9 @@ internal abstract unsafe class ForwardBackward
             blocks += count;
         }
 
+        Debug.Assert(blocks <= BlockLimit, "Offsets into the cells fit 32 bits.");
+
+        // The backward pass writes an entry for each block before it knows whether to keep it, so there is one to spare.
         Buffers.Reserve(ref likely, blocks + 1);
         Cells = Pinned(ref cellMemory, blocks * CellStride);
         var queryLength = (bases.Length / Width + 1) * QueryStride;
@@ -76,8 +93,9 @@ internal abstract unsafe class ForwardBackward
         new Span<float>(query, queryLength).Clear();
         for (var j = 1; j <= bases.Length; j++)
         {
-            var lane = query + (j >> 4) * QueryStride + (j & 15);
+            var lane = query + (j >> Lanes.Shift) * QueryStride + (j & (Width - 1));
             var mask = (uint)bases[j - 1];
+            Debug.Assert(mask <= Nucleotide.Any, "A mask has bits for the four rows of shares only.");
             var share = Reciprocals[BitOperations.PopCount(mask)];
             for (; mask != 0; mask &= mask - 1)
             {
@@ -104,14 +122,15 @@ internal abstract unsafe class ForwardBackward
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Backward(WindowGraph graph, Posteriors posteriors, int firstBase, int bases)
     {
+        Debug.Assert(Total > 0 && graph.NodeCount <= rows.Length, "The forward pass found a path through this graph.");
         var touchesEdge = false;
         foreach (var (n, block, likelyLanes, scale) in likely.AsSpan(0, RunBackward(graph, likely)))
         {
             ref readonly var node = ref graph.Nodes[n];
             var products = Cells + rows[n].Origin + block * CellStride;
-            var rim =
-                (block == node.FromBlock && block > 0 ? LowRim : 0) | (block == node.ToBlock - 1 && block < bases / Width ? HighRim : 0);
-            touchesEdge |= (likelyLanes & rim) != 0;
+            var lowRim = block == node.FromBlock && block > 0 ? LowRim : 0;
+            var highRim = block == node.ToBlock - 1 && block < bases / Width ? HighRim : 0;
+            touchesEdge |= (likelyLanes & (lowRim | highRim)) != 0;
             for (var lanes = likelyLanes; lanes != 0; lanes &= lanes - 1)
             {
                 var lane = BitOperations.TrailingZeroCount(lanes);
@@ -133,19 +152,24 @@ internal abstract unsafe class ForwardBackward
 
     /// <summary>2 to a power that is not positive; 0 where that could not matter.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private protected static float Shrink(int exponent) => exponent < -56 ? 0 : PowerOfTwo(exponent);
+    private protected static float Shrink(int exponent) => exponent < NegligibleExponent ? 0 : PowerOfTwo(exponent);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private protected static float PowerOfTwo(int exponent) => BitConverter.Int32BitsToSingle((127 + exponent) << 23);
+    private protected static float PowerOfTwo(int exponent)
+    {
+        Debug.Assert(exponent is > -ExponentBias and <= ExponentBias, "The power is a normal float.");
+        return BitConverter.Int32BitsToSingle((ExponentBias + exponent) << MantissaBits);
+    }
 
+    /// <summary>Room for this many floats at an address that never moves. It is valid until the next call with the same array.</summary>
     private static float* Pinned(ref float[] memory, int length)
     {
         if (memory.Length < length + Width)
         {
-            memory = GC.AllocateUninitializedArray<float>(length + Math.Min(length, 1 << 20) + Width, pinned: true);
+            memory = GC.AllocateUninitializedArray<float>(length + Math.Min(length, MostSpare) + Width, pinned: true);
         }
 
-        return (float*)(((nint)Unsafe.AsPointer(ref memory[0]) + 63) & ~63);
+        return Buffers.AlignToCacheLine((float*)Unsafe.AsPointer(ref memory[0]));
     }
 
     /// <summary>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ribomesh.Numerics;
 
@@ -16,7 +17,9 @@ internal sealed unsafe class ForwardBackward<T> : ForwardBackward
         fixed (Row* rows = Rows)
         fixed (LikelyLanes* found = likely)
         {
-            return (int)(Backward(graph, nodes, links, rows, found) - found);
+            var count = (int)(Backward(graph, nodes, links, rows, found) - found);
+            Debug.Assert(count < likely.Length, "The list has an entry for each block, and one to spare.");
+            return count;
         }
     }
 
@@ -47,7 +50,7 @@ internal sealed unsafe class ForwardBackward<T> : ForwardBackward
             }
 
             // A product of a forward and a backward value, times this, is a probability.
-            var shift = Math.Min(Math.Max(exponent + row.MatchExponent - TotalExponent, -126), 110);
+            var shift = Math.Min(Math.Max(exponent + row.MatchExponent - TotalExponent, LeastShift), GreatestShift);
             var scale = inverseTotal * PowerOfTwo(shift);
             var likely = T.Broadcast(floorOfTotal * PowerOfTwo(-shift));
             var end = node.End > 0 ? Shrink(-Level - exponent) * (1 << Level) : 0;
@@ -72,8 +75,8 @@ internal sealed unsafe class ForwardBackward<T> : ForwardBackward
                 var match = onwardMatch + T.Broadcast(node.DeletionOpen) * onwardDelete;
                 if (end > 0)
                 {
-                    match += T.Broadcast(end * node.End) * T.Load(own + IsLast) + T.Broadcast(end * node.ClippedEnd) * T.Load(
-                        own + IsEarlier);
+                    match += T.Broadcast(end * node.End) * T.Load(own + IsLast)
+                        + T.Broadcast(end * node.ClippedEnd) * T.Load(own + IsEarlier);
                 }
 
                 match = T.Flush(match + T.Broadcast(node.InsertionOpen) * insert, floor);
@@ -229,7 +232,8 @@ internal sealed unsafe class ForwardBackward<T> : ForwardBackward
         greatest = T.Max(greatest, T.Window(greatest, default, 2));
         var lanes = stackalloc float[Width];
         T.Store(T.Max(greatest, T.Window(greatest, default, 1)), lanes);
-        var excess = Math.Max((BitConverter.SingleToInt32Bits(lanes[0]) >> 23) - 127 - Level, -127);
+        var magnitude = (BitConverter.SingleToInt32Bits(lanes[0]) >> MantissaBits) - ExponentBias;
+        var excess = Math.Max(magnitude - Level, -ExponentBias);
         var factor = T.Broadcast(PowerOfTwo(-excess));
         for (var block = cells; block < cells + blocks * CellStride; block += CellStride)
         {

@@ -6,23 +6,33 @@ namespace Ribomesh.Aligners.Posterior;
 /// <summary>Where a reference's rows have their gaps, by core rank.</summary>
 internal sealed class GapStatistics
 {
+    /// <summary>A slot's disagreement counts for the ranks up to this far away, less with each step.</summary>
+    private const int Reach = 2;
+
+    /// <summary>The disagreement at which the square of the variability is a half.</summary>
+    private const double HalfSaturation = 0.5;
+
+    /// <summary>A habit compares a rank with this many on each side.</summary>
+    private const int Neighbours = 3;
+
     public GapStatistics(ColumnLayout layout)
     {
         var ranks = layout.CoreCount + 1;
-        var (disagreement, inserted, deleted) = (new double[ranks + 4], new double[ranks], new double[ranks]);
+        var (disagreement, inserted, deleted) = (new double[ranks + 2 * Reach], new double[ranks], new double[ranks]);
         foreach (var slot in layout.Slots)
         {
             var filled = (double)slot.Filled / slot.Spanning;
-            for (var distance = -2; distance <= 2; distance++)
+            var minority = Math.Min(filled, 1 - filled);
+            for (var distance = -Reach; distance <= Reach; distance++)
             {
-                disagreement[slot.CoresBefore + 2 + distance] += Math.Min(filled, 1 - filled) * (3 - Math.Abs(distance)) / 3;
+                disagreement[slot.CoresBefore + Reach + distance] += minority * (Reach + 1 - Math.Abs(distance)) / (Reach + 1);
             }
 
             inserted[slot.CoresBefore] += slot.IsCore == 0 ? slot.Filled : 0;
             deleted[slot.CoresBefore] += slot.IsCore == 0 ? 0 : slot.Spanning - slot.Filled;
         }
 
-        Variability = Array.ConvertAll(disagreement[2..], sum => Math.Sqrt(sum / (sum + 0.5)));
+        Variability = Array.ConvertAll(disagreement[Reach..], sum => Math.Sqrt(sum / (sum + HalfSaturation)));
         (InsertionHabit, DeletionHabit) = (AgainstNeighbours(inserted), AgainstNeighbours(deleted));
     }
 
@@ -44,7 +54,7 @@ internal sealed class GapStatistics
         var ratios = new double[logs.Length];
         for (var rank = 0; rank < logs.Length; rank++)
         {
-            var (from, to) = (Math.Max(rank - 3, 0), Math.Min(rank + 4, logs.Length));
+            var (from, to) = (Math.Max(rank - Neighbours, 0), Math.Min(rank + Neighbours + 1, logs.Length));
             for (var other = from; other < to; other++)
             {
                 ratios[rank] += (logs[rank] - logs[other]) / (to - from);

@@ -13,6 +13,12 @@ namespace Ribomesh.Aligners.Posterior;
 /// <param name="Alone">The partner has a gap.</param>
 internal readonly record struct PairOdds(int Partner, float Pairs, float Clashes, float Alone)
 {
+    /// <summary>Each estimate gets this many rows that behave as independent columns would, and then this share of their rate.</summary>
+    private const double PriorRows = 2, PriorShare = 0.1;
+
+    /// <summary>The chance of pairing is kept within these, so that neither a pair nor a clash gets extreme odds.</summary>
+    private const double LeastChance = 0.02, GreatestChance = 0.98;
+
     public static PairOdds[] Of(ColumnLayout layout, ReadOnlySpan<SlotPair> pairs, double strength, double gapStrength)
     {
         var odds = new PairOdds[layout.Slots.Length];
@@ -25,13 +31,12 @@ internal readonly record struct PairOdds(int Partner, float Pairs, float Clashes
 
         return odds;
 
-        // Each estimate is drawn towards independence, so that no single pair can overrule the sequence.
         PairOdds Side(SlotPair pair, int partner, int filled, int partnerFilled)
         {
-            var chance = Math.Clamp(pair.Chance, 0.02, 0.98);
-            var paired = 0.9 * (pair.Paired + 2 * chance) / (pair.Both + 2) + 0.1 * chance;
+            var chance = Math.Clamp(pair.Chance, LeastChance, GreatestChance);
+            var paired = Rate(pair.Paired, pair.Both, chance);
             var present = (partnerFilled + 1.0) / (pair.Rows + 2);
-            var together = 0.9 * (pair.Both + 2 * present) / (filled + 2) + 0.1 * present;
+            var together = Rate(pair.Both, filled, present);
             var withBase = PortableMath.Pow(together / present, gapStrength);
             return new PairOdds(
                 partner,
@@ -40,6 +45,10 @@ internal readonly record struct PairOdds(int Partner, float Pairs, float Clashes
                 (float)PortableMath.Pow((1 - together) / (1 - present), gapStrength));
         }
     }
+
+    /// <summary>A rate, drawn towards that of independent columns, so that no single pair can overrule the sequence.</summary>
+    private static double Rate(int count, int rows, double independent) =>
+        (1 - PriorShare) * (count + PriorRows * independent) / (rows + PriorRows) + PriorShare * independent;
 }
 
 /// <summary>
@@ -71,12 +80,15 @@ internal sealed class PairEvidence(ColumnLayout layout, PairOdds[] odds)
         {
             for (var i = first[j]; i >= 0; i = candidates[i].Next)
             {
-                sums[slots[count++] = slotOfColumn[candidates[i].Column]] += shares[query[j]] * candidates[i].Probability;
+                var slot = slotOfColumn[candidates[i].Column];
+                slots[count++] = slot;
+                sums[slot] += shares[query[j]] * candidates[i].Probability;
             }
         }
 
-        // Beyond the query's ends a partner is not missing, only not sequenced.
         filledCount = count;
+
+        // A partner beyond the query's ends was not sequenced, so its lack of a base is no evidence of a gap.
         var (from, to) = posteriors.AlignedPart(query.Length);
         (firstSlot, lastSlot) =
             from == to ? (0, -1) : (slotOfColumn[posteriors.Best(from).Column], slotOfColumn[posteriors.Best(to - 1).Column]);
@@ -107,7 +119,7 @@ internal sealed class PairEvidence(ColumnLayout layout, PairOdds[] odds)
             return Vector128<float>.One;
         }
 
-        // A pairs with T, C with G, G with C or T, and T with A or G.
+        // A pairs with T, C with G, G with C or T, and T with A or G. Index 4 is outside the vector, and gives 0.
         var other = found[partner];
         var pairing = Vector128.Shuffle(other, Vector128.Create(3, 2, 1, 0)) + Vector128.Shuffle(other, Vector128.Create(4, 4, 3, 2));
         var present = other[0] + other[1] + (other[2] + other[3]);

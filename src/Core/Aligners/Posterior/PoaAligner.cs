@@ -28,9 +28,6 @@ internal sealed class PoaAligner : IAligner
     /// <summary>An anchored base is wrong about this seldom, when the curator made a choice that no relative shows.</summary>
     private const float AnchoredConfidence = 0.999f;
 
-    /// <summary>A window is solved again, with base pairs, if it is expected to misplace this many bases.</summary>
-    private const float Doubt = 2;
-
     /// <summary>
     /// Below this identity to the nearest row, matches get a bonus that grows to a quarter. The scores suit near relatives, and would
     /// rather leave a whole domain of 18S unaligned than place it among bacteria. Without proof of homology it would align junk too.
@@ -45,7 +42,7 @@ internal sealed class PoaAligner : IAligner
     private readonly ColumnDecoder decoder;
     private readonly ConfidenceEstimator estimator = new();
     private readonly Posteriors posteriors = new();
-    private readonly PairEvidence? pairs;
+    private readonly SecondPass secondPass;
     private readonly List<Window> windows = [];
     private readonly List<WindowGraph> windowGraphs = [];
     private readonly List<int> inserted = [];
@@ -57,7 +54,7 @@ internal sealed class PoaAligner : IAligner
         graph = new FamilyGraph(index, model.Settings, finder);
         solver = new WindowSolver(index.Columns, model, Lanes.VectorBits);
         decoder = new ColumnDecoder(index.Columns, index.Width);
-        pairs = model.Pairs is null ? null : new PairEvidence(index.Columns, model.Pairs);
+        secondPass = new SecondPass(index, model, solver);
     }
 
     /// <summary>The family and anchors of the query last prepared.</summary>
@@ -207,23 +204,7 @@ internal sealed class PoaAligner : IAligner
             posteriors.Fix(start, graph.Backbone.Slots.AsSpan(start + diagonal, end - start), index.Columns.Slots, AnchoredConfidence);
         }
 
-        var isCollected = false;
-        for (var i = 0; i < windows.Count; i++)
-        {
-            if (pairs is not null && posteriors.ExpectedErrors(windows[i].FirstBase, windows[i].Bases) >= Doubt)
-            {
-                if (!isCollected)
-                {
-                    pairs.Collect(query, posteriors);
-                    isCollected = true;
-                }
-
-                if (pairs.Apply(GraphOf(i)))
-                {
-                    solver.Solve(GraphOf(i), query, windows[i], posteriors);
-                }
-            }
-        }
+        secondPass.Improve(query, graph, windows, windowGraphs, posteriors);
     }
 
     private void ListWindows(ReadOnlySpan<Anchor> anchors, int length)

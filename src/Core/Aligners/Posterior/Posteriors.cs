@@ -13,6 +13,8 @@ internal sealed class Posteriors
     /// <summary>Less likely columns are not kept.</summary>
     public const float Floor = 0.01f;
 
+    private const float EvenOdds = 0.5f;
+
     private int[] first = [];
     private Candidate[] candidates = new Candidate[1024];
 
@@ -48,12 +50,12 @@ internal sealed class Posteriors
     public (int From, int To) AlignedPart(int bases)
     {
         int from = 0, to = bases;
-        while (from < to && Matched(from) < 0.5f)
+        while (from < to && Matched(from) < EvenOdds)
         {
             from++;
         }
 
-        while (to > from && Matched(to - 1) < 0.5f)
+        while (to > from && Matched(to - 1) < EvenOdds)
         {
             to--;
         }
@@ -93,7 +95,7 @@ internal sealed class Posteriors
         Count += path.Length;
     }
 
-    /// <summary>How many of these bases are not in their likeliest column, among those that match some column.</summary>
+    /// <summary>The expected number of these bases that match some column other than their likeliest one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float ExpectedErrors(int firstBase, int bases)
     {

@@ -11,8 +11,15 @@ namespace Ribomesh.Aligners.Posterior;
 /// </summary>
 internal sealed class ScoringModel
 {
-    /// <summary>The share table has 32 steps in each of the 20 octaves below 1.</summary>
-    private const int ShareShift = 18, ShareSteps = 20 * 32, FirstShare = (0x3F800000 >> ShareShift) - ShareSteps;
+    // Powers of shares come from a table with 32 steps in each of the 20 octaves below 1. A float's bits, shifted so that its exponent
+    // and the first five bits of its mantissa remain, count those steps.
+    private const int BitsOfOne = 0x3F800000, ShareShift = 18, ShareSteps = 20 * 32, FirstShare = (BitsOfOne >> ShareShift) - ShareSteps;
+
+    /// <summary>Is added to the count of each base in a column, and of each step between core slots, so that none is impossible.</summary>
+    private const float PseudoCount = 0.5f;
+
+    /// <summary>Opening a gap costs at least this, however variable the region.</summary>
+    private const double LeastOpeningCost = 1;
 
     /// <summary>Edges that at least this share of the reference's rows take are in every graph, whatever the family.</summary>
     private const float CommonShare = 0.01f;
@@ -45,15 +52,15 @@ internal sealed class ScoringModel
         for (var i = 0; i < Slots.Length; i++)
         {
             ref readonly var slot = ref layout.Slots[i];
-            var frequencies = (Vector128.Create((float)slot.A, slot.C, slot.G, slot.T) + Vector128.Create(0.5f))
-                / (slot.A + slot.C + slot.G + slot.T + 2);
+            var frequencies = (Vector128.Create((float)slot.A, slot.C, slot.G, slot.T) + Vector128.Create(PseudoCount))
+                / (slot.A + slot.C + slot.G + slot.T + 4 * PseudoCount);
             var relief = settings.VariableRegionRelief * gaps.Variability[slot.CoresBefore];
             var next = slot.CoresBefore + slot.IsCore;
             Slots[i] = new SlotOdds(
                 frequencies,
                 Vector128.Create(Profile(frequencies[0]), Profile(frequencies[1]), Profile(frequencies[2]), Profile(frequencies[3])),
-                Odds(Math.Min(relief + settings.GapHabit * gaps.InsertionHabit[next] - settings.InsertionOpen, -1)),
-                Odds(Math.Min(relief + settings.GapHabit * gaps.DeletionHabit[next] - settings.DeletionOpen, -1)));
+                Odds(Math.Min(relief + settings.GapHabit * gaps.InsertionHabit[next] - settings.InsertionOpen, -LeastOpeningCost)),
+                Odds(Math.Min(relief + settings.GapHabit * gaps.DeletionHabit[next] - settings.DeletionOpen, -LeastOpeningCost)));
         }
 
         EdgeShares = new float[layout.Edges.Length];
@@ -64,7 +71,7 @@ internal sealed class ScoringModel
             var (from, to, rows) = layout.Edges[i];
             var isCoreStep = from >= 0 && layout.Slots[from].IsCore + layout.Slots[to].IsCore == 2
                 && layout.Slots[from].CoresBefore + 1 == layout.Slots[to].CoresBefore;
-            EdgeShares[i] = (rows + (isCoreStep ? 0.5f : 0)) / layout.Slots[to].Spanning;
+            EdgeShares[i] = (rows + (isCoreStep ? PseudoCount : 0)) / layout.Slots[to].Spanning;
             CommonEdges[i >> 6] |= isCoreStep || (from >= 0 && EdgeShares[i] >= CommonShare) ? 1UL << i : 0;
             FirstEdgeTo[to + 1] = i + 1;
         }
@@ -106,9 +113,12 @@ internal sealed class ScoringModel
 
     /// <summary>A share from 0 to 1, to the power of <see cref="ScoringSettings.EdgePower"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float OddsOfShare(float share) =>
-        shareOdds[Math.Clamp(
-            ((BitConverter.SingleToInt32Bits(share) + (1 << (ShareShift - 1))) >> ShareShift) - FirstShare, 0, ShareSteps)];
+    public float OddsOfShare(float share)
+    {
+        const int HalfStep = 1 << (ShareShift - 1);
+        var step = ((BitConverter.SingleToInt32Bits(share) + HalfStep) >> ShareShift) - FirstShare;
+        return shareOdds[Math.Clamp(step, 0, ShareSteps)];
+    }
 
     private static float Odds(double score) => (float)PortableMath.Exp(score);
 }

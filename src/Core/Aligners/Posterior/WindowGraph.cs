@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.Intrinsics;
 using Ribomesh.Numerics;
 
@@ -77,11 +78,34 @@ internal sealed class WindowGraph
         var total = 0L;
         foreach (ref var node in nodes.AsSpan(0, NodeCount))
         {
-            node.FromBlock = Math.Clamp(node.Progress + low, 0, bases) >> 4;
-            node.ToBlock = (Math.Clamp(node.Progress + high, 0, bases) >> 4) + 1;
+            node.FromBlock = Math.Clamp(node.Progress + low, 0, bases) >> Lanes.Shift;
+            node.ToBlock = (Math.Clamp(node.Progress + high, 0, bases) >> Lanes.Shift) + 1;
             total += node.ToBlock - node.FromBlock;
         }
 
         return total;
+    }
+
+    /// <summary>Checks what the kernel relies on when it follows links and bands through pointers, with no bounds checks.</summary>
+    [Conditional("DEBUG")]
+    public void AssertWellFormed(int bases)
+    {
+        Debug.Assert(NodeCount <= nodes.Length, "Every node is in the array.");
+        for (int n = 0, link = 0; n < NodeCount; n++)
+        {
+            var node = nodes[n];
+            Debug.Assert(node.FromBlock >= 0 && node.FromBlock < node.ToBlock, "Every node has a band.");
+            Debug.Assert(node.ToBlock <= bases / Lanes.Count + 1, "A band ends with the block of the last base.");
+            Debug.Assert(node.IncomingEnd >= link && node.IncomingEnd <= links.Length, "Links are sorted by the node that they lead to.");
+            for (; link < node.IncomingEnd; link++)
+            {
+                Debug.Assert(links[link].To == n && (uint)links[link].From < (uint)n, "A link comes from an earlier node.");
+            }
+
+            for (var i = node.FirstOutgoing; i >= 0; i = links[i].NextOutgoing)
+            {
+                Debug.Assert(links[i].From == n && links[i].To < NodeCount, "An outgoing link stays in the graph.");
+            }
+        }
     }
 }

@@ -14,6 +14,8 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
     /// <summary>The odds that a query runs on where its relatives end.</summary>
     private const float GeneEndClip = 0.05f;
 
+    private const int EdgesPerWord = 64;
+
     private readonly int[] nodeOfSlot = new int[layout.Slots.Length];
     private readonly Flow[] flows = new Flow[layout.Slots.Length];
 
@@ -23,69 +25,9 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Build(WindowGraph graph, ScoringModel model, FamilyProfile family, Backbone backbone, Window window)
     {
-        // At the gene's ends, columns beyond the backbone's belong to the window too.
-        var firstSlot = window.IsStartOpen && window.FirstPosition == 0 && family.FromCore == 0 ? 0 : backbone.Slots[window.FirstPosition];
-        var lastSlot = window.IsEndOpen && window.LastPosition == backbone.Length - 1 && family.ToCore == layout.CoreCount
-            ? layout.Slots.Length - 1
-            : backbone.Slots[window.LastPosition];
-        int firstEdge = model.FirstEdgeTo[firstSlot], endEdge = model.FirstEdgeTo[lastSlot + 1];
-        graph.Reserve(lastSlot - firstSlot + 1, endEdge - firstEdge);
-
-        var (nodes, links, slots, edges) = (graph.Nodes, graph.Links, layout.Slots, layout.Edges);
-        int nodeCount = 0, linkCount = 0, position = window.FirstPosition, current = -1, coreStep = -1;
-        var unexplained = 0;
-        if (!window.IsStartOpen)
-        {
-            nodeOfSlot[firstSlot] = nodeCount;
-            flows[nodeCount++] = new Flow(firstSlot, family.CoverAt(firstSlot, slots[firstSlot]));
-            nodes[0].IncomingEnd = 0;
-            firstEdge = model.FirstEdgeTo[firstSlot + 1];
-        }
-
-        for (var word = firstEdge >> 6; word << 6 < endEdge; word++)
-        {
-            var bits = family.UsedEdges[word] | model.CommonEdges[word];
-            bits &= word == firstEdge >> 6 ? ulong.MaxValue << firstEdge : ulong.MaxValue;
-            for (bits &= word == endEdge >> 6 ? (1UL << endEdge) - 1 : ulong.MaxValue; bits != 0; bits &= bits - 1)
-            {
-                var edge = (word << 6) + BitOperations.TrailingZeroCount(bits);
-                var (from, to, _) = edges[edge];
-                ref readonly var slot = ref slots[to];
-                if (to != current)
-                {
-                    if (coreStep >= 0)
-                    {
-                        links[coreStep].Odds += unexplained;
-                    }
-
-                    // A node that nothing in the window leads to is of no use, unless a path may start there.
-                    nodeCount -=
-                        current >= 0 && !window.IsStartOpen && nodes[nodeCount - 1].IncomingEnd == nodes[nodeCount - 2].IncomingEnd ? 1 : 0;
-                    (current, coreStep) = (to, -1);
-                    unexplained = slot.IsCore != 0 ? family.Plane(0)[slot.CoresBefore] : 0;
-                    nodeOfSlot[to] = nodeCount;
-                    flows[nodeCount++] = new Flow(to, family.CoverAt(to, slot));
-                }
-
-                unexplained -= family.EdgeWeights[edge];
-                if (from >= firstSlot && nodeOfSlot[from] is var source && source < nodeCount && flows[source].Slot == from)
-                {
-                    coreStep =
-                        slot.IsCore != 0 && slot.CoresBefore > 0 && from == layout.CoreSlots[slot.CoresBefore - 1] ? linkCount : coreStep;
-                    var weight = family.EdgeWeights[edge] + model.ReferenceEdges * flows[source].Cover * model.EdgeShares[edge];
-                    links[linkCount++] = new Link(source, nodeCount - 1, weight, -1);
-                }
-
-                nodes[nodeCount - 1].IncomingEnd = linkCount;
-            }
-        }
-
-        if (coreStep >= 0)
-        {
-            links[coreStep].Odds += unexplained;
-        }
-
-        graph.NodeCount = nodeCount;
+        var (firstSlot, lastSlot) = SlotRange(family, backbone, window);
+        var linkCount = AddNodesAndLinks(graph, model, family, firstSlot, lastSlot, window.IsStartOpen);
+        var (nodes, nodeCount, position) = (graph.Nodes, graph.NodeCount, window.FirstPosition);
         for (var n = 0; n < nodeCount; n++)
         {
             while (position <= window.LastPosition && backbone.Slots[position] <= flows[n].Slot)
@@ -109,6 +51,111 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
         }
     }
 
+    /// <summary>The window's first and last slot. At the gene's ends, the slots beyond the backbone's belong to it too.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int First, int Last) SlotRange(FamilyProfile family, Backbone backbone, Window window)
+    {
+        var reachesGeneStart = window.IsStartOpen && window.FirstPosition == 0 && family.FromCore == 0;
+        var reachesGeneEnd = window.IsEndOpen && window.LastPosition == backbone.Length - 1 && family.ToCore == layout.CoreCount;
+        return (
+            reachesGeneStart ? 0 : backbone.Slots[window.FirstPosition],
+            reachesGeneEnd ? layout.Slots.Length - 1 : backbone.Slots[window.LastPosition]);
+    }
+
+    /// <summary>
+    /// Goes through the edges that the family uses or the reference commonly has. They are sorted by the slot that they lead to, so each
+    /// new such slot becomes the next node, and its edges become that node's links. Returns the number of links.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddNodesAndLinks(WindowGraph graph, ScoringModel model, FamilyProfile family, int firstSlot, int lastSlot, bool isStartOpen)
+    {
+        int firstEdge = model.FirstEdgeTo[firstSlot], endEdge = model.FirstEdgeTo[lastSlot + 1];
+        graph.Reserve(lastSlot - firstSlot + 1, endEdge - firstEdge);
+        var (nodes, links, slots, edges) = (graph.Nodes, graph.Links, layout.Slots, layout.Edges);
+        int nodeCount = 0, linkCount = 0;
+        if (!isStartOpen)
+        {
+            // Every path starts at the anchor's node, so nothing leads to it.
+            AddNode(nodeCount++, firstSlot, family);
+            nodes[0].IncomingEnd = 0;
+            firstEdge = model.FirstEdgeTo[firstSlot + 1];
+        }
+
+        // The profile keeps no weight for the step from one core slot to the next. It is what the other edges leave of the slot's weight.
+        int currentSlot = -1, coreStepLink = -1, coreStepWeight = 0;
+        for (var word = firstEdge / EdgesPerWord; word * EdgesPerWord < endEdge; word++)
+        {
+            var wanted = (family.UsedEdges[word] | model.CommonEdges[word]) & BitsInRange(word, firstEdge, endEdge);
+            for (; wanted != 0; wanted &= wanted - 1)
+            {
+                var edge = word * EdgesPerWord + BitOperations.TrailingZeroCount(wanted);
+                var (from, to, _) = edges[edge];
+                ref readonly var slot = ref slots[to];
+                if (to != currentSlot)
+                {
+                    AddWeight(links, coreStepLink, coreStepWeight);
+
+                    // A node that nothing in the window leads to is of no use, unless a path may start there.
+                    if (!isStartOpen && currentSlot >= 0 && nodes[nodeCount - 1].IncomingEnd == nodes[nodeCount - 2].IncomingEnd)
+                    {
+                        nodeCount--;
+                    }
+
+                    AddNode(nodeCount++, to, family);
+                    (currentSlot, coreStepLink) = (to, -1);
+                    coreStepWeight = slot.IsCore != 0 ? family.Plane(0)[slot.CoresBefore] : 0;
+                }
+
+                coreStepWeight -= family.EdgeWeights[edge];
+                if (from >= firstSlot && HasNode(from, nodeCount))
+                {
+                    var source = nodeOfSlot[from];
+                    var isCoreStep = slot.IsCore != 0 && slot.CoresBefore > 0 && from == layout.CoreSlots[slot.CoresBefore - 1];
+                    coreStepLink = isCoreStep ? linkCount : coreStepLink;
+                    var weight = family.EdgeWeights[edge] + model.ReferenceEdges * flows[source].Cover * model.EdgeShares[edge];
+                    links[linkCount++] = new Link(source, nodeCount - 1, weight, NextOutgoing: -1);
+                }
+
+                nodes[nodeCount - 1].IncomingEnd = linkCount;
+            }
+        }
+
+        AddWeight(links, coreStepLink, coreStepWeight);
+        graph.NodeCount = nodeCount;
+        return linkCount;
+    }
+
+    /// <summary>The bits of one word of a bit set that stand for the edges from <paramref name="first"/> up to the end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BitsInRange(int word, int first, int end)
+    {
+        // A shift takes its count modulo 64, which is an edge's place in its word.
+        var fromFirst = word == first / EdgesPerWord ? ulong.MaxValue << first : ulong.MaxValue;
+        var beforeEnd = word == end / EdgesPerWord ? (1UL << end) - 1 : ulong.MaxValue;
+        return fromFirst & beforeEnd;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddWeight(Link[] links, int link, int weight)
+    {
+        if (link >= 0)
+        {
+            links[link].Odds += weight;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddNode(int node, int slot, FamilyProfile family)
+    {
+        nodeOfSlot[slot] = node;
+        flows[node] = new Flow(slot, family.CoverAt(slot, layout.Slots[slot]));
+    }
+
+    /// <summary>The table of nodes is never cleared, so an entry counts only if its node points back at the slot.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasNode(int slot, int nodeCount) => nodeOfSlot[slot] < nodeCount && flows[nodeOfSlot[slot]].Slot == slot;
+
+    /// <summary>Gives a node the odds of its matches, of the gaps after it, and of a path's starting or ending there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Describe(ref Node node, ref Flow flow, ScoringModel model, FamilyProfile family, Window window)
     {
@@ -123,9 +170,11 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
         var shares =
             (Vector128.ConvertToSingle(bases) + odds.Frequencies * (filled - Vector128.Sum(bases) + referenceWeight)) / flow.Weight;
         shares += (Vector128.Sqrt(shares) - shares) * model.MinorityBoost;
-        var partners = Vector128.Shuffle(shares, Vector128.Create(2, 3, 0, 1));
-        var others = Vector128.Shuffle(shares + partners, Vector128.Create(1, 0, 1, 0));
-        node.Emission = shares * model.Match + partners * model.Transition + others * model.Transversion + odds.Profile;
+
+        // For each of A, C, G and T: the share of the base that is a transition away, and of the two that are a transversion away.
+        var transitions = Vector128.Shuffle(shares, Vector128.Create(2, 3, 0, 1));
+        var transversions = Vector128.Shuffle(shares + transitions, Vector128.Create(1, 0, 1, 0));
+        node.Emission = shares * model.Match + transitions * model.Transition + transversions * model.Transversion + odds.Profile;
         node.Column = slot.Column;
         (node.InsertionOpen, node.DeletionOpen, node.FirstOutgoing) = (odds.InsertionOpen, odds.DeletionOpen, -1);
         node.Start = node.ClippedStart = node.End = node.ClippedEnd = 0;
@@ -161,27 +210,35 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
         var links = graph.Links.AsSpan(0, linkCount);
         foreach (var link in links)
         {
+            var passesFreeColumn = nodes[link.To].Column - nodes[link.From].Column > 1;
             flows[link.From].Leaving += link.Odds;
-            flows[link.From].WithRoom += nodes[link.To].Column - nodes[link.From].Column > 1 ? link.Odds : 0;
+            flows[link.From].WithRoom += passesFreeColumn ? link.Odds : 0;
         }
 
         for (var i = 0; i < links.Length; i++)
         {
             ref var link = ref links[i];
             link.Odds = model.OddsOfShare(link.Odds / flows[link.From].Leaving);
-            (link.NextOutgoing, nodes[link.From].FirstOutgoing) = (nodes[link.From].FirstOutgoing, i);
+            link.NextOutgoing = nodes[link.From].FirstOutgoing;
+            nodes[link.From].FirstOutgoing = i;
         }
 
         for (var n = 0; n < graph.NodeCount; n++)
         {
-            nodes[n].InsertionOpen *= model.NoRoom + (flows[n].WithRoom > 0 ? flows[n].WithRoom / flows[n].Leaving : 0);
+            var shareWithRoom = flows[n].WithRoom > 0 ? flows[n].WithRoom / flows[n].Leaving : 0;
+            nodes[n].InsertionOpen *= model.NoRoom + shareWithRoom;
         }
     }
 
+    /// <summary>The weight of rows that passes through a node.</summary>
     private struct Flow(int slot, int cover)
     {
         public readonly int Slot = slot;
+
+        /// <summary>The weight of the members that reach to both sides of the slot.</summary>
         public readonly float Cover = Math.Max(cover, 1);
+
+        /// <summary>The weight with a base in the slot; that on its outgoing links; and that on those which pass a free column.</summary>
         public float Weight, Leaving, WithRoom;
     }
 }

@@ -11,6 +11,12 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
     /// <summary>A gap that the anchors prove to be there costs at most this, however long. It also keeps the floats in range.</summary>
     private const double KnownGapCost = 16;
 
+    /// <summary>The most by which a long known insertion lowers the odds of opening one.</summary>
+    private const float LeastOpening = 1e-5f;
+
+    /// <summary>A band starts with this many lanes on each side, and one more for so many bases; it then grows by this factor.</summary>
+    private const int LeastMargin = 8, BasesPerLane = 8, Widening = 4;
+
     private const int Unbanded = 1 << 28;
 
     private readonly WindowGraphBuilder builder = new(layout);
@@ -30,7 +36,7 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
             var ratio = (float)(KnownGapCost / (surplus * model.Settings.InsertionExtend));
             foreach (ref var node in graph.Nodes.AsSpan(0, graph.NodeCount))
             {
-                node.InsertionOpen *= Math.Max(ratio * ratio, 1e-5f);
+                node.InsertionOpen *= Math.Max(ratio * ratio, LeastOpening);
             }
         }
     }
@@ -38,11 +44,10 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
     /// <summary>A window whose band would exceed <see cref="ForwardBackward.BlockLimit"/> gets no posteriors.</summary>
     public void Solve(WindowGraph graph, ReadOnlySpan<byte> query, Window window, Posteriors posteriors)
     {
-        // The band lies around the diagonals through the closed ends.
-        var surplus = window.Bases - window.Positions;
-        var (low, high) = window.IsClosed ? (Math.Min(surplus, 0), Math.Max(surplus, 0)) : window.IsStartOpen ? (surplus, surplus) : (0, 0);
-        var margin = window.IsStartOpen && window.IsEndOpen ? Unbanded : 8 + Math.Min(window.Bases, window.Positions) / 8;
-        for (; graph.SetBand(window.Bases, low - margin, high + margin) <= ForwardBackward.BlockLimit; margin *= 4)
+        var (low, high) = Diagonals(window);
+        var isAnchored = !window.IsStartOpen || !window.IsEndOpen;
+        var margin = isAnchored ? LeastMargin + Math.Min(window.Bases, window.Positions) / BasesPerLane : Unbanded;
+        for (; graph.SetBand(window.Bases, low - margin, high + margin) <= ForwardBackward.BlockLimit; margin *= Widening)
         {
             var isWhole = margin >= window.Bases + window.Positions;
             if (matrix.Forward(graph, query.Slice(window.FirstBase, window.Bases)))
@@ -74,6 +79,19 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
     /// <summary>After <see cref="LogOdds"/> has found a path: adds the query's likely columns.</summary>
     public void Backward(WindowGraph graph, int bases, Posteriors posteriors) => matrix.Backward(graph, posteriors, 0, bases);
 
+    /// <summary>The lowest and highest diagonal through the window's closed ends, as bases consumed less positions passed.</summary>
+    private static (int Low, int High) Diagonals(Window window)
+    {
+        var surplus = window.Bases - window.Positions;
+        if (window.IsClosed)
+        {
+            return (Math.Min(surplus, 0), Math.Max(surplus, 0));
+        }
+
+        return window.IsStartOpen ? (surplus, surplus) : (0, 0);
+    }
+
+    /// <summary>The odds of extending a gap, raised if one of the known length would cost over <see cref="KnownGapCost"/>.</summary>
     private static float Extension(float odds, double cost, int knownLength) =>
         knownLength * cost <= KnownGapCost ? odds : (float)PortableMath.Exp(-KnownGapCost / knownLength);
 }
