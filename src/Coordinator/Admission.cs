@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster;
+using Akka.Hosting;
 using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Hosting.Server.Features;
 using Microsoft.AspNetCore.Http.Features;
@@ -25,7 +26,6 @@ internal sealed partial class Admission(
     EntityClient entities,
     IServer server,
     IHostApplicationLifetime host,
-    TimeProvider time,
     ILoggerFactory loggers) : BackgroundService
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2), Pause = TimeSpan.FromMilliseconds(200);
@@ -55,7 +55,9 @@ internal sealed partial class Admission(
 
         var port = new Uri(server.Features.GetRequiredFeature<IServerAddressesFeature>().Addresses.First()).Port;
         var url = WebSetup.AdvertisedUrl(settings, port);
-        entities.Connect(system.ActorOf(Props.Create(() => new GatewayActor(url, time, loggers)), Roles.Gateway));
+        var registry = ActorRegistry.For(system);
+        var (jobs, catalog) = (await registry.GetAsync<JobActor>(stoppingToken), await registry.GetAsync<CatalogActor>(stoppingToken));
+        entities.Connect(system.ActorOf(Props.Create(() => new GatewayActor(url, jobs, catalog)), Roles.Gateway));
         LogServing(url);
     }
 

@@ -33,6 +33,7 @@ internal sealed class CoordinatorRole(NodeSettings settings) : INodeRole, IDispo
             .AddSingleton<BlobStore>()
             .AddSingleton<BatchStore>()
             .AddSingleton<EntityClient>()
+            .AddSingleton<RegionHealth>()
             .AddSingleton<JobOperations>()
             .AddSingleton<JobLimits>()
             .AddSingleton<JobFiles>()
@@ -49,7 +50,7 @@ internal sealed class CoordinatorRole(NodeSettings settings) : INodeRole, IDispo
     public void AddActors(AkkaConfigurationBuilder akka, IServiceProvider services)
     {
         journal.AddTo(akka);
-        akka.AddHocon(GatewayActor.Hocon, HoconAddMode.Prepend);
+        Regions.AddTo(akka, services);
     }
 
     public void MapRoutes(WebApplication app) => Routes.Map(app);

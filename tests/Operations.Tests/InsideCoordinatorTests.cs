@@ -1,3 +1,4 @@
+using Akka.Actor;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -45,6 +46,22 @@ public sealed class InsideCoordinatorTests : IAsyncLifetime
         coordinator.Dispose();
         cluster.Dispose();
         stop.Dispose();
+    }
+
+    [Fact]
+    public async Task A_coordinator_whose_region_has_failed_is_not_ready_and_ends()
+    {
+        using var http = HttpClients.Create();
+        var ready = new Uri($"http://127.0.0.1:{settings.HttpPort}/readyz");
+        await http.WaitForAsync(ready.ToString());
+
+        tap.Services.GetRequiredService<ActorSystem>().Stop(tap.Services.GetRequiredService<ActorRegistry>().Get<JobActor>());
+
+        await Wait.ForAsync(
+            "the probe to fail",
+            async () => await (await http.GetAsync(ready, Stop)).Content.ReadAsStringAsync(Stop),
+            answer => answer == "not ready; waiting for: regions\n");
+        Assert.Equal(Node.DownedExitCode, await node);
     }
 
     [Fact]

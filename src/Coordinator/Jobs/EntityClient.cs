@@ -12,12 +12,20 @@ internal sealed class EntityClient(NodeLife life)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(4);
 
+    private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile IActorRef? gateway;
+
+    /// <summary>Completes when this coordinator may host jobs.</summary>
+    public Task Admitted => admitted.Task;
 
     /// <summary>Whether this coordinator has been admitted to a cluster, and is still in it.</summary>
     public bool IsConnected => gateway is not null && life.IsMember;
 
-    public void Connect(IActorRef started) => gateway = started;
+    public void Connect(IActorRef started)
+    {
+        admitted.SetResult();
+        gateway = started;
+    }
 
     /// <exception cref="ApiException">The entity rejected the question, or did not answer.</exception>
     public async Task<TAnswer> AskAsync<TAnswer>(IMessage question, CancellationToken token)

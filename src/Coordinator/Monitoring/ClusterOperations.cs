@@ -66,7 +66,7 @@ internal sealed partial class ClusterOperations(
             throw NotJoined();
         }
 
-        var regions = await Task.WhenAll(RegionAsync(GatewayActor.JobRegion, token), RegionAsync(GatewayActor.CatalogRegion, token));
+        var regions = await Task.WhenAll(RegionAsync(Regions.Jobs, token), RegionAsync(Regions.Catalog, token));
         return [.. regions.SelectMany(region => region)];
     }
 

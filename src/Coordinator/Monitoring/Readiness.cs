@@ -9,7 +9,8 @@ internal static class Readiness
 {
     public static void AddServices(IServiceCollection services) => services.AddHealthChecks()
         .AddCheck<Admitted>("admission")
-        .AddCheck<Database>("database");
+        .AddCheck<Database>("database")
+        .AddCheck<WorkingRegions>("regions");
 
     private static HealthCheckResult Result(bool well) => well ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy();
 
@@ -17,6 +18,12 @@ internal static class Readiness
     {
         public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
             Task.FromResult(Result(entities.IsConnected));
+    }
+
+    private sealed class WorkingRegions(RegionHealth regions) : IHealthCheck
+    {
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
+            Task.FromResult(Result(regions.AreWorking));
     }
 
     private sealed class Database(DatabaseHealth database) : IHealthCheck
