@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Ribomesh.Aligners;
 using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
@@ -69,7 +70,7 @@ internal sealed class AlignCommand
         }
 
         var observer = isQuiet ? Indexing.Observer with { Watch = null } : Indexing.Observer;
-        using var index = ReferenceStore.Open(parsed.GetRequiredValue(reference), threadCount, observer);
+        using var index = ReferenceStore.Open(parsed.GetRequiredValue(reference), threadCount, observer, LearntExtras.All);
         using var pipeline = new AlignPipeline(index, options, attachments);
         var unshown = outputs.Findings.Unshown(
             requested.Analysis, attachments.ContainsKey(Attachment.Taxonomy), outputs.Report is not null, outputs.Html is not null);

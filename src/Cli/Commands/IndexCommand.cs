@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ribomesh.Aligners;
 using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
@@ -49,12 +50,15 @@ internal sealed class IndexCommand
             ? ReferenceStore.RequireRows(input.Records(), source)
             : Enumerable.Range(0, earlier.RowCount).Select(earlier.Record);
         rows = lineages is null ? rows : TaxonomyFile.Apply(rows, lineages, Messages.Notice);
+        List<string> warnings;
         using (parsed.GetValue(quiet) || earlier is not null ? null : Indexing.Watch(input))
         {
-            IndexBuilder.Build(rows, () => earlier?.Annotations ?? input.Annotations, file.Stream, parsed.GetValue(threads));
+            warnings = IndexBuilder.BuildWith(
+                LearntExtras.All, rows, () => earlier?.Annotations ?? input.Annotations, file.Stream, parsed.GetValue(threads));
         }
 
         file.Commit();
+        warnings.ForEach(Messages.Notice);
         if (!parsed.GetValue(quiet))
         {
             Messages.Line($"Indexed {earlier?.RowCount ?? input.Count:N0} rows in {file.Name}.");

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Ribomesh.Aligners;
 using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
@@ -84,7 +85,7 @@ internal sealed class SubmitCommand
         var api = server.Connect(parsed);
         var observer = isQuiet ? Indexing.Observer with { Watch = null } : Indexing.Observer;
         using var temporary = new TemporaryFiles();
-        using var indexFile = ReferenceStore.IndexFile(parsed.GetRequiredValue(reference), threadCount, observer);
+        using var indexFile = ReferenceStore.IndexFile(parsed.GetRequiredValue(reference), threadCount, observer, LearntExtras.All);
         using var searchFile = named.TryGetValue(Attachment.SearchDatabase, out var searched)
             ? ReferenceStore.IndexFile(searched, threadCount, observer)
             : null;

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
+using Ribomesh.Aligners;
 using Ribomesh.Analysis;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.Formats;
@@ -83,7 +84,7 @@ internal sealed class SinaRun(SinaPlan plan, SinaLog log)
     private ReferenceIndex? OpenDatabase(string? path, ReferenceIndex? reference)
     {
         var observer = new IndexingObserver(plan.Verbosity == 0 ? Indexing.Watch : null, log.Warn);
-        var index = path is null ? null : ReferenceStore.Open(path, plan.Threads, observer);
+        var index = path is null ? null : ReferenceStore.Open(path, plan.Threads, observer, LearntExtras.All);
         if (index is not null && reference is not null && index.Width != reference.Width)
         {
             using (index)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Ribomesh.Aligners;
 using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
@@ -56,7 +57,7 @@ public sealed class Aligner : IDisposable
     {
         FileRoles.Check([referencePath], [indexPath]);
         using var output = OutputFile.Create(indexPath);
-        ReferenceStore.Build(referencePath, output.Stream, Environment.ProcessorCount);
+        ReferenceStore.Build(referencePath, output.Stream, Environment.ProcessorCount, extras: LearntExtras.All);
         output.Commit();
     }
 

@@ -37,8 +37,8 @@ internal sealed class AlignPipeline : IDisposable
 
     public AnalysisDescription Description => Analyser?.Description ?? AnalysisDescription.None;
 
-    /// <summary>What the user should know about the attachments, such as taxonomy names that match no row.</summary>
-    public IReadOnlyList<string> Warnings => Analyser?.Warnings ?? [];
+    /// <summary>What the user should know about the reference and the attachments, such as taxonomy names that match no row.</summary>
+    public IReadOnlyList<string> Warnings => [.. SuspectRows.Warnings(Index), .. Analyser?.Warnings ?? []];
 
     /// <summary>Null if no stage follows alignment.</summary>
     public Analyser? Analyser { get; }

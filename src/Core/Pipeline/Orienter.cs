@@ -87,7 +87,13 @@ internal sealed class Orienter(ReferenceIndex index, PoaAligner aligner, Homolog
     {
         for (var sample = 0; sample < Samples; sample++)
         {
-            var masks = Nucleotide.Encode(index.Record((int)((long)sample * index.RowCount / Samples)).Residues);
+            var row = (int)((long)sample * index.RowCount / Samples);
+            if (Array.Exists(SuspectRows.Of(index), suspect => suspect.Row == row))
+            {
+                continue;
+            }
+
+            var masks = Nucleotide.Encode(index.Record(row).Residues);
             Nucleotide.ReverseComplement(masks);
             if (masks.Length is >= QueryCheck.ShortestQuery and <= RecordStatus.LengthLimit
                 && aligner.Graph.Prepare(masks, null) && HomologyTest.IsEvident(aligner))

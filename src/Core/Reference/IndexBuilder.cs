@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Ribomesh.IO;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Reference;
@@ -10,13 +11,43 @@ internal static class IndexBuilder
     /// <summary>Up to this many rows, every row is a leader, and the k-mer search is exhaustive.</summary>
     public const int LeaderLimit = 16_384;
 
+    /// <summary>A column is core if this percentage of the rows that span it fill it, and this percentage of all rows.</summary>
+    private const long CoreOfSpanning = 40, CoreOfAll = 5;
+
+    /// <summary>A row with this percentage of a typical row's bases counts as the whole gene.</summary>
+    private const int FullLengthPercent = 90;
+
+    /// <summary>Builds an index that also stores these extras. They are learnt from a first build, in a temporary file.</summary>
+    /// <returns>Warnings about rows that do not belong.</returns>
+    public static List<string> BuildWith(
+        IReadOnlyList<IndexExtra> extras, IEnumerable<SequenceRecord> rows, Func<AlignmentAnnotations> annotations, Stream output, int threads)
+    {
+        if (extras.Count == 0)
+        {
+            return Build(rows, annotations, output, threads);
+        }
+
+        try
+        {
+            using var plain = ReferenceIndex.InTemporaryFile("the reference", file => Build(rows, annotations, file, threads));
+            IndexExtras.CopyWith(plain, extras, output);
+            return SuspectRows.Warnings(plain);
+        }
+        catch (Exception error) when (FileErrors.IsFileError(error))
+        {
+            var failure = FileErrors.CannotWrite($"a temporary file in {Path.GetTempPath()}", error);
+            throw new RibomeshException($"{failure.Message}; set TMPDIR to a folder with room for the index", error);
+        }
+    }
+
     /// <param name="rows">The alignment; read once.</param>
     /// <param name="annotations">Called after the last row, since some formats put them at the end.</param>
     /// <param name="output">Written front to back.</param>
     /// <param name="threads">Used for grouping the rows of a large reference.</param>
     /// <param name="kmerLength">Null suits it to the gene's length.</param>
     /// <param name="leaderLimit">Tests lower it, to group a small reference.</param>
-    public static void Build(
+    /// <returns>Warnings about rows that do not belong.</returns>
+    public static List<string> Build(
         IEnumerable<SequenceRecord> rows,
         Func<AlignmentAnnotations> annotations,
         Stream output,
@@ -44,9 +75,10 @@ internal static class IndexBuilder
 
         // The upper quartile is the gene's length even when many rows are partial.
         var typical = Math.Max(lengths[3 * lengths.Length / 4], 1);
-        var k = kmerLength ?? (typical < 200 ? 6 : typical < 1000 ? 8 : 10);
+        var k = kmerLength ?? KmerLengthFor(typical);
+        var fullLength = typical * FullLengthPercent / 100;
         var summary = new IndexSummary(
-            packed.Count, packed.Width, k, typical * 9 / 10, lengths[^1], packed.IsRna, [.. packed.FieldKeys], annotations());
+            packed.Count, packed.Width, k, fullLength, lengths[^1], packed.IsRna, [.. packed.FieldKeys], annotations());
         var slots = FindSlots(packed);
         var columns = new ColumnLayout(slots, [], packed.Width);
 
@@ -56,9 +88,21 @@ internal static class IndexBuilder
         writer.Section<SlotPair>(
             IndexSection.Pairs, PairFinder.Find(packed, columns, summary.LongestRow, summary.Annotations.PairedColumn));
         WriteRows(writer, packed, columns, summary.LongestRow);
-        new KmerTableBuilder(packed, columns, k, summary.LongestRow).Write(writer, threads, leaderLimit);
+        var suspects = new ReferenceCheck(packed, KmerLengthFor(typical), summary.LongestRow).Run();
+        var barred = suspects.Where(row => row.IsBarred).Select(row => row.Row).ToHashSet();
+        new KmerTableBuilder(packed, columns, k, summary.LongestRow, barred).Write(writer, threads, leaderLimit);
+        writer.Section<byte>(IndexSection.Extras, IndexExtras.ToBytes([new(SuspectRows.ExtraName, SuspectRows.ToBytes(suspects))]));
         writer.Complete();
+        return SuspectRows.Warnings(suspects, packed.Name);
     }
+
+    /// <summary>Long enough that a gene has few k-mers by chance, and short enough that remote relatives share some.</summary>
+    private static int KmerLengthFor(int geneLength) => geneLength switch
+    {
+        < 200 => 6,
+        < 1000 => 8,
+        _ => 10,
+    };
 
     private static Slot[] FindSlots(PackedRows rows)
     {
@@ -67,7 +111,7 @@ internal static class IndexBuilder
         for (var column = 0; column < rows.Width; column++)
         {
             spanning += rows.SpanChanges[column];
-            var counts = rows.MaskCounts.AsSpan(16 * column, 16);
+            var counts = rows.MaskCounts.AsSpan(PackedRows.Masks * column, PackedRows.Masks);
             var filled = 0;
             foreach (var count in counts)
             {
@@ -76,7 +120,7 @@ internal static class IndexBuilder
 
             if (filled > 0)
             {
-                var isCore = 5L * filled >= 2L * spanning && 20L * filled >= rows.Count ? 1 : 0;
+                var isCore = 100L * filled >= CoreOfSpanning * spanning && 100L * filled >= CoreOfAll * rows.Count ? 1 : 0;
                 slots.Add(new Slot
                 {
                     Column = column,

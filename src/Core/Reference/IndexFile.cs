@@ -15,7 +15,9 @@ internal sealed unsafe class IndexFile : IDisposable
     private const long CheckedAtOnce = 256L << 20;
 
     private readonly Action release;
-    private readonly long[] places;
+
+    // The offset and length of each section. One that the file's version lacks is empty.
+    private readonly long[] places = new long[2 * IndexLayout.SectionCount];
     private readonly ulong[] checksums;
     private readonly long bodyLength;
     private readonly byte* start;
@@ -40,16 +42,17 @@ internal sealed unsafe class IndexFile : IDisposable
         }
 
         var version = MemoryMarshal.Read<int>(head[IndexLayout.Magic.Length..]);
-        if (version != IndexLayout.Version)
+        if (version is < 1 or > IndexLayout.Version)
         {
-            throw new BadIndexException($"{name}: the index has format version {version}, and this ribomesh reads version "
+            throw new BadIndexException($"{name}: the index has format version {version}, and this ribomesh reads up to version "
                 + $"{IndexLayout.Version}; upgrade ribomesh, or build the index again with `ribomesh index`");
         }
 
         var footer = new ReadOnlySpan<byte>(start + length - IndexLayout.FooterSize, IndexLayout.FooterSize);
         bodyLength = MemoryMarshal.Read<long>(footer);
         var blocks = (bodyLength + IndexLayout.BlockSize - 1) / IndexLayout.BlockSize;
-        var trailerLength = sizeof(long) * (2 * IndexLayout.SectionCount + blocks);
+        var placeCount = 2 * IndexLayout.SectionCountOf(version);
+        var trailerLength = sizeof(long) * (placeCount + blocks);
         if (bodyLength <= 0 || bodyLength > length || bodyLength + trailerLength + IndexLayout.FooterSize != length)
         {
             throw Damaged("it is cut short or has bytes added");
@@ -62,8 +65,8 @@ internal sealed unsafe class IndexFile : IDisposable
         }
 
         ContentId = Convert.ToHexStringLower(footer[sizeof(long)..]);
-        places = MemoryMarshal.Cast<byte, long>(trailer)[..(2 * IndexLayout.SectionCount)].ToArray();
-        checksums = MemoryMarshal.Cast<byte, ulong>(trailer)[(2 * IndexLayout.SectionCount)..].ToArray();
+        MemoryMarshal.Cast<byte, long>(trailer)[..placeCount].CopyTo(places);
+        checksums = MemoryMarshal.Cast<byte, ulong>(trailer)[placeCount..].ToArray();
         for (var i = 0; i < places.Length; i += 2)
         {
             if ((ulong)places[i] > (ulong)bodyLength || (ulong)places[i + 1] > (ulong)(bodyLength - places[i]))
@@ -124,8 +127,10 @@ internal sealed unsafe class IndexFile : IDisposable
         isChecked = null;
     }
 
+    public long LengthOf(IndexSection section) => places[2 * (int)section + 1];
+
     public ReadOnlySpan<T> Whole<T>(IndexSection section)
-        where T : unmanaged => Items<T>(section, 0, checked((int)(places[2 * (int)section + 1] / sizeof(T))));
+        where T : unmanaged => Items<T>(section, 0, checked((int)(LengthOf(section) / sizeof(T))));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<T> Items<T>(IndexSection section, long first, int count)

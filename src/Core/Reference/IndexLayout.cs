@@ -20,13 +20,16 @@ internal enum IndexSection
     GroupStarts,
     GroupRows,
     Signatures,
+
+    /// <summary>Since version 2.</summary>
+    Extras,
 }
 
 /// <summary>The constants of the index format. All numbers are little-endian.</summary>
 internal static class IndexLayout
 {
-    public const int Version = 1;
-    public const int SectionCount = (int)IndexSection.Signatures + 1;
+    public const int Version = 2;
+    public const int SectionCount = (int)IndexSection.Extras + 1;
 
     /// <summary>Sections, dense rows and bit sets start at multiples of this: a cache line, and the widest vector.</summary>
     public const int Alignment = 64;
@@ -41,6 +44,8 @@ internal static class IndexLayout
 
     /// <summary>Holds a zero byte and both line ends, so that neither a text reader nor a text-mode transfer passes it.</summary>
     public static ReadOnlySpan<byte> Magic => Formats.Reading.FormatDetector.IndexMagic;
+
+    public static int SectionCountOf(int version) => version == 1 ? (int)IndexSection.Extras : SectionCount;
 
     public static int Pad(int bytes) => (bytes + Alignment - 1) / Alignment * Alignment;
 }

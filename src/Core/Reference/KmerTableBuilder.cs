@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace Ribomesh.Reference;
 
 /// <summary>Writes the k-mer sections of an index, choosing leaders and groups for a large reference.</summary>
-internal sealed class KmerTableBuilder(PackedRows rows, ColumnLayout layout, int k, int longest)
+/// <remarks>A barred row gets no k-mers, so that it is never a relative.</remarks>
+internal sealed class KmerTableBuilder(PackedRows rows, ColumnLayout layout, int k, int longest, HashSet<int> barred)
 {
     public void Write(IndexFileWriter writer, int threads, int leaderLimit)
     {
@@ -150,7 +151,7 @@ internal sealed class KmerTableBuilder(PackedRows rows, ColumnLayout layout, int
 
     private ReadOnlySpan<int> KmersOf(int row, RowBuffers buffers)
     {
-        var length = rows.Read(row, buffers.Masks, buffers.Columns);
+        var length = barred.Contains(row) ? 0 : rows.Read(row, buffers.Masks, buffers.Columns);
         return buffers.Kmers.AsSpan(0, Kmer.All(buffers.Masks.AsSpan(0, length), k, buffers.Kmers));
     }
 

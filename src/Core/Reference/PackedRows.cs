@@ -9,6 +9,9 @@ internal sealed class PackedRows
 {
     public const int WidthLimit = 2_000_000;
 
+    /// <summary>The counts that <see cref="MaskCounts"/> has for each column.</summary>
+    public const int Masks = Nucleotide.Any + 1;
+
     private readonly List<(byte[] Bases, byte[] Text, int HeaderBytes, int Length)> rows = [];
     private readonly Dictionary<string, int> keyNumbers = new(StringComparer.Ordinal);
     private byte[] buffer = [];
@@ -32,6 +35,8 @@ internal sealed class PackedRows
     public string Source => first?.Origin.File ?? "the reference";
 
     public int Length(int row) => rows[row].Length;
+
+    public string Name(int row) => SequenceRecord.NameOf(rows[row].Text.AsSpan(0, rows[row].HeaderBytes));
 
     public (byte[] Bytes, int HeaderBytes) Text(int row) => (rows[row].Text, rows[row].HeaderBytes);
 
@@ -59,7 +64,7 @@ internal sealed class PackedRows
                     + "so correct the letter (N for an unknown base) or remove the row");
             }
 
-            counts[16 * column + mask]++;
+            counts[Masks * column + mask]++;
             var number = (uint)((column - previous - 1) << 4 | mask);
             for (; number >= 0x80; number >>= 7)
             {
@@ -119,7 +124,7 @@ internal sealed class PackedRows
         if (first is null)
         {
             first = row;
-            MaskCounts = new int[16 * Width];
+            MaskCounts = new int[Masks * Width];
             SpanChanges = new int[Width + 1];
         }
         else if (row.Width != Width)

@@ -15,6 +15,8 @@ internal sealed class ReferenceIndex : IDisposable
     private readonly Dictionary<int, ReferenceIndex> otherKs = [];
     private readonly IndexSummary summary;
     private readonly Lazy<NameTable> names;
+    private readonly Dictionary<string, byte[]> storedExtras;
+    private readonly Dictionary<string, Lazy<byte[]>> madeExtras = [];
 
     private ReferenceIndex(IndexFile file)
     {
@@ -25,6 +27,7 @@ internal sealed class ReferenceIndex : IDisposable
             Columns =
                 new ColumnLayout(file.Whole<Slot>(IndexSection.Slots).ToArray(), file.Whole<Edge>(IndexSection.Edges).ToArray(), Width);
             Kmers = new KmerTable(file, K, RowCount);
+            storedExtras = IndexExtras.FromBytes(file.Whole<byte>(IndexSection.Extras));
         }
         catch (Exception error)
         {
@@ -94,6 +97,38 @@ internal sealed class ReferenceIndex : IDisposable
 
     public static ReferenceIndex FromBytes(ReadOnlySpan<byte> bytes, string name) => new(IndexFile.Copy(bytes, name));
 
+    /// <summary>The index that <paramref name="write"/> writes, in a file that is gone once the index is disposed.</summary>
+    public static ReferenceIndex InTemporaryFile(string name, Action<Stream> write)
+    {
+        var path = Path.GetTempFileName();
+        using var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 0, FileOptions.DeleteOnClose);
+        write(file);
+        return new(IndexFile.Map(file, name));
+    }
+
+    /// <summary>The bytes that the file has under this name, or null. The caller must not change them.</summary>
+    public byte[]? StoredExtra(string name) => storedExtras.GetValueOrDefault(name);
+
+    /// <summary>The extra as the file has it. If the file lacks it, it is made on first use.</summary>
+    public byte[] Extra(IndexExtra extra)
+    {
+        if (StoredExtra(extra.Name) is { } stored)
+        {
+            return stored;
+        }
+
+        Lazy<byte[]>? made;
+        lock (madeExtras)
+        {
+            if (!madeExtras.TryGetValue(extra.Name, out made))
+            {
+                madeExtras[extra.Name] = made = new(() => extra.Make(this));
+            }
+        }
+
+        return made.Value;
+    }
+
     /// <summary>The same rows under another k, built on first use in a temporary file, and disposed with this index.</summary>
     public ReferenceIndex WithK(int k)
     {
@@ -101,10 +136,9 @@ internal sealed class ReferenceIndex : IDisposable
         {
             if (k != K && !otherKs.ContainsKey(k))
             {
-                var path = Path.GetTempFileName();
-                using var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 0, FileOptions.DeleteOnClose);
-                IndexBuilder.Build(Enumerable.Range(0, RowCount).Select(Record), () => Annotations, file, Environment.ProcessorCount, k);
-                otherKs[k] = new(IndexFile.Map(file, File.Name));
+                var rows = Enumerable.Range(0, RowCount).Select(Record);
+                otherKs[k] = InTemporaryFile(
+                    File.Name, file => IndexBuilder.Build(rows, () => Annotations, file, Environment.ProcessorCount, k));
             }
 
             return k == K ? this : otherKs[k];

@@ -26,13 +26,14 @@ internal sealed record IndexingObserver(Func<SequenceInput, IDisposable?>? Watch
 /// <summary>
 /// Gives the index of whatever a user names as a reference: an index, or an alignment in any format, from a file or a pipe.
 /// The cache only ever saves time: an entry that is damaged is built again, and a cache that cannot be written is done without.
+/// An index that is written to a file stores the extras that the caller names; any other makes them on first use.
 /// </summary>
 internal static class ReferenceStore
 {
     /// <summary>A smaller file is indexed about as fast as the program starts.</summary>
     public const int SmallestCachedBytes = 256 * 1024;
 
-    public static ReferenceIndex Open(string path, int threads, IndexingObserver? observer = null)
+    public static ReferenceIndex Open(string path, int threads, IndexingObserver? observer = null, IReadOnlyList<IndexExtra>? extras = null)
     {
         var facts = FileFacts.OfInput(path);
         if (IsIndex(path, facts))
@@ -40,7 +41,8 @@ internal static class ReferenceStore
             return ReferenceIndex.Open(path);
         }
 
-        if (IsCacheable(path, facts) && facts.Length >= SmallestCachedBytes && FromCache(path, threads, observer) is { } cached)
+        if (IsCacheable(path, facts) && facts.Length >= SmallestCachedBytes
+            && FromCache(path, threads, observer, extras ?? []) is { } cached)
         {
             return cached.Index;
         }
@@ -49,7 +51,8 @@ internal static class ReferenceStore
     }
 
     /// <summary>For a use that needs the index as a file.</summary>
-    public static StoredIndex IndexFile(string path, int threads, IndexingObserver? observer = null)
+    public static StoredIndex IndexFile(
+        string path, int threads, IndexingObserver? observer = null, IReadOnlyList<IndexExtra>? extras = null)
     {
         var facts = FileFacts.OfInput(path);
         if (IsIndex(path, facts))
@@ -57,7 +60,7 @@ internal static class ReferenceStore
             return new StoredIndex(path, isTemporary: false);
         }
 
-        if (IsCacheable(path, facts) && FromCache(path, threads, observer) is { } cached)
+        if (IsCacheable(path, facts) && FromCache(path, threads, observer, extras ?? []) is { } cached)
         {
             cached.Index.Dispose();
             return new StoredIndex(cached.Path, isTemporary: false);
@@ -65,7 +68,7 @@ internal static class ReferenceStore
 
         var temporary = Path.Join(Path.GetTempPath(), $"ribomesh-{Guid.NewGuid():N}.index");
         using var output = OutputFile.Create(temporary);
-        Build(path, output.Stream, threads, observer);
+        Build(path, output.Stream, threads, observer, extras);
         output.Commit();
         return new StoredIndex(temporary, isTemporary: true);
     }
@@ -87,11 +90,12 @@ internal static class ReferenceStore
         return ReferenceIndex.FromBytes(bytes.GetBuffer().AsSpan(0, (int)bytes.Length), path);
     }
 
-    public static void Build(string path, Stream output, int threads, IndexingObserver? observer = null)
+    public static void Build(
+        string path, Stream output, int threads, IndexingObserver? observer = null, IReadOnlyList<IndexExtra>? extras = null)
     {
         var input = new SequenceInput([path], new ReadOptions { Warn = observer?.Warn });
         using var watch = observer?.Watch?.Invoke(input);
-        IndexBuilder.Build(RequireRows(input.Records(), path), () => input.Annotations, output, threads);
+        IndexBuilder.BuildWith(extras ?? [], RequireRows(input.Records(), path), () => input.Annotations, output, threads);
     }
 
     /// <summary>The builder learns a file's name from its rows, so it cannot name a file without any.</summary>
@@ -124,7 +128,7 @@ internal static class ReferenceStore
         }
     }
 
-    private static CacheEntry? FromCache(string path, int threads, IndexingObserver? observer)
+    private static CacheEntry? FromCache(string path, int threads, IndexingObserver? observer, IReadOnlyList<IndexExtra> extras)
     {
         if (IndexCache.FromEnvironment() is not { } cache)
         {
@@ -135,15 +139,21 @@ internal static class ReferenceStore
         var entry = cache.EntryFor(content);
         if (OpenEntry(entry) is { } found)
         {
-            IndexCache.MarkUsed(entry);
-            return found;
+            if (HasAll(found.Index, extras))
+            {
+                IndexCache.MarkUsed(entry);
+                return found;
+            }
+
+            // A command that does not align has built it.
+            found.Index.Dispose();
         }
 
         try
         {
             Directory.CreateDirectory(cache.Folder);
             using var output = OutputFile.Create(entry);
-            Build(path, output.Stream, threads, observer);
+            Build(path, output.Stream, threads, observer, extras);
             if (ContentHash.OfFile(path) != content)
             {
                 throw new RibomeshException($"{path} changed while it was being indexed; run again when it is complete");
@@ -151,7 +161,7 @@ internal static class ReferenceStore
 
             output.Commit();
         }
-        catch (Exception error) when (FileErrors.IsFileError(error) || (error is RibomeshException && error.Message.Contains(entry)))
+        catch (Exception error) when (IsFailureToStore(error, entry))
         {
             return null;
         }
@@ -159,6 +169,13 @@ internal static class ReferenceStore
         cache.Trim(keep: entry);
         return OpenEntry(entry);
     }
+
+    private static bool HasAll(ReferenceIndex index, IReadOnlyList<IndexExtra> extras) =>
+        extras.All(extra => index.StoredExtra(extra.Name) is not null);
+
+    /// <summary>Whether it is the cache or the temporary folder that cannot be written, and not the reference that cannot be read.</summary>
+    private static bool IsFailureToStore(Exception error, string entry) =>
+        FileErrors.IsFileError(error) || (error is RibomeshException && (error.Message.Contains(entry) || error.Message.Contains("TMPDIR")));
 
     /// <summary>Checks all of the entry now: damage that showed in the middle of a run could no longer be mended.</summary>
     private static CacheEntry? OpenEntry(string entry)

@@ -50,6 +50,22 @@ public sealed class ReferenceIndexTests
     }
 
     [Fact]
+    public void An_extra_is_read_from_an_index_that_stores_it_and_made_once_for_one_that_does_not()
+    {
+        var made = 0;
+        var extra = new IndexExtra("first-row-1", index => [.. index.Record(0).Residues, (byte)++made]);
+        using var bytes = new MemoryStream();
+        IndexBuilder.BuildWith([extra], Simulated.Records(Rows()), () => AlignmentAnnotations.None, bytes, threads: 1);
+        using var with = ReferenceIndex.FromBytes(bytes.ToArray(), "with.index");
+        using var without = Simulated.Index(Rows());
+
+        Assert.Equal([.. with.Record(0).Residues, 1], with.Extra(extra));
+        Assert.Equal(Rows(), Enumerable.Range(0, with.RowCount).Select(row => with.Record(row).ToGappedText()));
+        Assert.Null(without.StoredExtra(extra.Name));
+        Assert.Equal((2, 2), (without.Extra(extra)[^1], without.Extra(extra)[^1]));
+    }
+
+    [Fact]
     public void The_file_does_not_depend_on_the_threads() =>
         Assert.Equal(Bytes(threads: 1, leaderLimit: 32), Bytes(threads: 3, leaderLimit: 32));
 

@@ -47,6 +47,8 @@ internal static class Simulated
 
     public static string Keep(string row, int from, int to) => row[from..to].PadLeft(to, '-').PadRight(row.Length, '-');
 
+    public static string ReverseComplement(string row) => string.Concat(row.Reverse().Select(letter => "TGCA-"["ACGT-".IndexOf(letter)]));
+
     public static string Ungap(string row) => row.Replace("-", "", StringComparison.Ordinal);
 
     public static IEnumerable<SequenceRecord> Records(IEnumerable<string> rows) =>
