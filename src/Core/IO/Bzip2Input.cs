@@ -3,7 +3,7 @@ using SharpCompress.Compressors.BZip2;
 
 namespace Ribomesh.IO;
 
-/// <summary>Reads bzip2 streams one after another, as pbzip2 and cat join them, to the very end of the file.</summary>
+/// <summary>Reads bzip2 streams one after another, as pbzip2 and cat join them, to the very end of the file or its padding.</summary>
 internal sealed class Bzip2Input(Stream compressed) : SequentialStream(FileAccess.Read)
 {
     private readonly ExactSource source = new(compressed);
@@ -13,7 +13,9 @@ internal sealed class Bzip2Input(Stream compressed) : SequentialStream(FileAcces
     {
         while (!buffer.IsEmpty && (member is not null || source.PeekByte() >= 0))
         {
-            member ??= new BZip2Stream(source, CompressionMode.Decompress, decompressConcatenated: false);
+            member ??= source.PeekByte() == 'B'
+                ? BZip2Stream.Create(source, CompressionMode.Decompress, decompressConcatenated: false, leaveOpen: true)
+                : throw UnreadableDataException.FollowedByOtherData();
             if (member.Read(buffer) is > 0 and var count)
             {
                 return count;
@@ -21,6 +23,7 @@ internal sealed class Bzip2Input(Stream compressed) : SequentialStream(FileAcces
 
             member.Dispose();
             member = null;
+            source.SkipZeros();
         }
 
         return 0;

@@ -5,6 +5,8 @@ namespace Ribomesh.IO;
 /// <summary>Decompresses a stream, and reports damage in one line. Each library is loaded only when a file needs it.</summary>
 internal sealed class DecompressingStream(PeekableStream source, Compression compression, string name) : SequentialStream(FileAccess.Read)
 {
+    private const string Damaged = "is truncated or damaged; copy or download the file again";
+
     private Stream? decoder;
 
     public override int Read(Span<byte> buffer)
@@ -24,7 +26,10 @@ internal sealed class DecompressingStream(PeekableStream source, Compression com
         {
             // The decoders signal bad data with many types of exception, index errors among them.
             var kind = compression.ToString().ToLowerInvariant();
-            throw new RibomeshException($"{name}: the {kind} data is truncated or damaged; copy or download the file again", error);
+            var cause = error is UnreadableDataException ? error.Message
+                : compression == Compression.Zstd ? ZstdCause(error)
+                : Damaged;
+            throw new RibomeshException($"{name}: the {kind} data {cause}", error);
         }
     }
 
@@ -38,6 +43,14 @@ internal sealed class DecompressingStream(PeekableStream source, Compression com
 
         base.Dispose(disposing);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static string ZstdCause(Exception error) => (error as ZstdSharp.ZstdException)?.Code switch
+    {
+        ZstdSharp.Unsafe.ZSTD_ErrorCode.ZSTD_error_prefix_unknown => UnreadableDataException.FollowedByOtherData().Message,
+        ZstdSharp.Unsafe.ZSTD_ErrorCode.ZSTD_error_dictionary_wrong => "needs a dictionary; decompress it with `zstd -d -D FILE` first",
+        _ => Damaged,
+    };
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private GzipInput OpenGzip() => new(source);

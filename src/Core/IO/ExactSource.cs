@@ -6,12 +6,9 @@ namespace Ribomesh.IO;
 /// </summary>
 internal sealed class ExactSource(Stream source) : SequentialStream(FileAccess.Read)
 {
-    /// <summary>How many of the bytes last read can be looked at again.</summary>
-    public const int History = 64;
-
     private readonly byte[] buffer = new byte[64 << 10];
-    private int start = History;
-    private int end = History;
+    private int start;
+    private int end;
     private long filled;
 
     public override long Position => filled - (end - start);
@@ -19,7 +16,13 @@ internal sealed class ExactSource(Stream source) : SequentialStream(FileAccess.R
     /// <summary>The next byte, or -1 at the end.</summary>
     public int PeekByte() => start < end || Fill() ? buffer[start] : -1;
 
-    public ReadOnlySpan<byte> Last(int count) => buffer.AsSpan(start - count, count);
+    public void SkipZeros()
+    {
+        while (PeekByte() == 0)
+        {
+            start++;
+        }
+    }
 
     public override int ReadByte() => start < end || Fill() ? buffer[start++] : throw new EndOfStreamException();
 
@@ -38,9 +41,8 @@ internal sealed class ExactSource(Stream source) : SequentialStream(FileAccess.R
 
     private bool Fill()
     {
-        Last(History).CopyTo(buffer);
-        var count = source.Read(buffer.AsSpan(History));
-        (start, end, filled) = (History, History + count, filled + count);
+        var count = source.Read(buffer);
+        (start, end, filled) = (0, count, filled + count);
         return count > 0;
     }
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Ribomesh.IO;
@@ -11,6 +12,9 @@ internal sealed class LineReader(Stream source, string name)
 {
     /// <summary>The longest line that is taken whole, and the most text that is captured.</summary>
     public const int LongestLine = 64 << 20;
+
+    /// <summary>How many of the bytes last consumed stay in the buffer.</summary>
+    private const int History = 256;
 
     private byte[] buffer = GC.AllocateUninitializedArray<byte>(128 << 10);
     private int start;
@@ -64,6 +68,17 @@ internal sealed class LineReader(Stream source, string name)
     {
         var text = Peek(count);
         return text[..Math.Min(count, text.Length)];
+    }
+
+    /// <summary>The whole current line, with what is consumed of it, or nothing if it is longer than <paramref name="longest"/>.</summary>
+    public ReadOnlySpan<byte> PeekShortLine(int longest)
+    {
+        Debug.Assert(longest < History, "The line's start must still be in the buffer.");
+        var ahead = PeekExactly(longest + 1);
+        var lengthAhead = ahead.IndexOfAny((byte)'\n', (byte)'\r') is >= 0 and var found ? found : ahead.Length;
+        var behind = buffer.AsSpan(Math.Max(start - History, 0)..start);
+        var lengthBehind = behind.Length - 1 - behind.LastIndexOfAny((byte)'\n', (byte)'\r');
+        return lengthBehind + lengthAhead <= longest ? buffer.AsSpan(start - lengthBehind, lengthBehind + lengthAhead) : default;
     }
 
     /// <summary>Passes over bytes that <see cref="Peek"/> showed, and that hold no line end.</summary>
@@ -187,17 +202,18 @@ internal sealed class LineReader(Stream source, string name)
             return false;
         }
 
+        var kept = Math.Min(start, History);
         if (captureStart >= 0)
         {
             SaveCapture();
-            captureStart = 0;
+            captureStart = kept;
         }
 
         var target = end - start > buffer.Length / 2 ? GC.AllocateUninitializedArray<byte>(buffer.Length * 2) : buffer;
-        if (start > 0 || target != buffer)
+        if (start > kept || target != buffer)
         {
-            buffer.AsSpan(start..end).CopyTo(target);
-            (buffer, start, end) = (target, 0, end - start);
+            buffer.AsSpan((start - kept)..end).CopyTo(target);
+            (buffer, start, end) = (target, kept, kept + end - start);
         }
 
         var count = source.Read(buffer.AsSpan(end));

@@ -1,4 +1,6 @@
 using System.Buffers;
+using System.Text;
+using System.Text.Unicode;
 
 namespace Ribomesh.IO;
 
@@ -7,6 +9,24 @@ internal sealed class WriteBuffer(Stream target, int capacity = 256 << 10) : IBu
 {
     private byte[] buffer = GC.AllocateUninitializedArray<byte>(capacity);
     private int used;
+
+    /// <summary>Code points if the text is UTF-8, and else bytes, as in Latin-1.</summary>
+    public static int CountCharacters(ReadOnlySpan<byte> text)
+    {
+        if (Ascii.IsValid(text) || !Utf8.IsValid(text))
+        {
+            return text.Length;
+        }
+
+        var count = 0;
+        foreach (var value in text)
+        {
+            var continuesCharacter = (value & 0b1100_0000) == 0b1000_0000;
+            count += continuesCharacter ? 0 : 1;
+        }
+
+        return count;
+    }
 
     /// <summary>The next <paramref name="length"/> bytes of the output, all of which the caller must set.</summary>
     public Span<byte> Take(int length)
@@ -20,7 +40,7 @@ internal sealed class WriteBuffer(Stream target, int capacity = 256 << 10) : IBu
 
     public void Write(ReadOnlySpan<byte> bytes) => bytes.CopyTo(Take(bytes.Length));
 
-    public void Write(ReadOnlySpan<char> text) => Advance(System.Text.Encoding.UTF8.GetBytes(text, GetSpan(text.Length * 3)));
+    public void Write(ReadOnlySpan<char> text) => Advance(Encoding.UTF8.GetBytes(text, GetSpan(text.Length * 3)));
 
     public void WriteLine(ReadOnlySpan<byte> bytes)
     {
@@ -29,10 +49,10 @@ internal sealed class WriteBuffer(Stream target, int capacity = 256 << 10) : IBu
         line[^1] = (byte)'\n';
     }
 
-    /// <summary>Writes text, and blanks after it up to <paramref name="width"/>.</summary>
+    /// <summary>Writes text, and blanks after it up to <paramref name="width"/> characters.</summary>
     public void WritePadded(ReadOnlySpan<byte> bytes, int width)
     {
-        var cell = Take(Math.Max(width, bytes.Length));
+        var cell = Take(bytes.Length + Math.Max(width - CountCharacters(bytes), 0));
         bytes.CopyTo(cell);
         cell[bytes.Length..].Fill((byte)' ');
     }

@@ -1,6 +1,7 @@
 using System.Text;
 using Ribomesh.Formats;
 using Ribomesh.Sequences;
+using Ribomesh.Testing;
 using static Ribomesh.Core.Tests.Formats.Samples;
 
 namespace Ribomesh.Core.Tests.Formats;
@@ -70,6 +71,35 @@ public sealed class FastaTests
         Assert.Equal(["a!illegal-character", "b=AC"], Show(rows));
         Assert.StartsWith("line 3 has", rows[0].Fault!.Detail);
     }
+
+    [Theory]
+    [InlineData("ASV_2")]
+    [InlineData("seq12 from soil")]
+    [InlineData("Zotu7")]
+    [InlineData("NR_024570.1 Escherichia coli strain U 5 41 16S ribosomal RNA")]
+    [InlineData("AC000123")]
+    [InlineData("4f3a9c0e17b2d6484f3a9c0e17b2d648")]
+    [InlineData("M00967_43_000000000-A3JHG_1_1101_18327_1699")]
+    public void A_header_without_its_marker_never_joins_two_records(string header) => Seeds.Each(20, random =>
+    {
+        var bases = random.GetString("ACGT", random.Next(1, 700));
+        var text = $">a\n{bases}\n{header}\n{bases}\n>b\nAC\n".ReplaceLineEndings(random.Next(2) == 0 ? "\n" : "\r\n");
+        var rows = ReadAll(new TricklingStream(Encoding.ASCII.GetBytes(text), random, 1 << random.Next(11))).Rows;
+        Assert.Equal(["a!malformed", "b=AC"], Show(rows));
+        Assert.StartsWith($"line 3, '{header.Split(' ')[0]}', looks like a header", rows[0].Fault!.Detail);
+    });
+
+    [Theory]
+    [InlineData("61 acgtacgtry")]
+    [InlineData("ACGRY 65")]
+    [InlineData("61ACGTAC")]
+    [InlineData("ACG-T1503")]
+    [InlineData("ACGTACGTAR10ACGTACGTAC20")]
+    [InlineData("MKVLAAGIVGLLLAQEPSFHWDYRTN120")]
+    [InlineData("AC__GT")]
+    [InlineData("ACGT ; clone_7")]
+    [InlineData("1542")]
+    public void A_position_number_is_not_taken_for_a_name(string line) => Assert.Null(Assert.Single(Read($">a\nACGT\n{line}\n")).Fault);
 
     [Fact]
     public void An_overlong_record_is_not_held()

@@ -33,14 +33,42 @@ public sealed class CompressionTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void A_file_cut_anywhere_or_followed_by_other_data_is_an_error(string kind)
+    public void A_file_cut_anywhere_is_an_error(string kind)
     {
         var file = Convert.FromBase64String(Files[kind]);
         byte[] twice = [.. file, .. file];
         var broken = Enumerable.Range(6, twice.Length - 6).Where(length => length != file.Length).Select(length => twice[..length]);
-        Assert.All(broken.Append([.. file, .. ">b\nACGT\n"u8]), bytes =>
-            Assert.Contains("truncated or damaged", Assert.Throws<RibomeshException>(() => Read(new MemoryStream(bytes))).Message));
+        Assert.All(broken, bytes => Assert.Contains("truncated or damaged", Refusal(bytes)));
     }
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void Other_data_after_a_file_is_an_error_that_says_so(string kind)
+    {
+        var file = Convert.FromBase64String(Files[kind]);
+        Assert.All([0, 4, 100_000], zeros =>
+            Assert.Contains("is followed by something else", Refusal([.. file, .. new byte[zeros], .. ">b\nACGT\n"u8])));
+    }
+
+    [Theory]
+    [InlineData("gzip")]
+    [InlineData("bzip2")]
+    [InlineData("xz")]
+    public void Zeros_may_follow_a_whole_file_but_do_not_mend_a_cut_one(string kind) => Seeds.Each(40, random =>
+    {
+        var file = Convert.FromBase64String(Files[kind]);
+        var zeros = new byte[random.Next(1, random.Next(2) == 0 ? 10 : 20_000)];
+        Assert.Equal(Content + Content, Read(new TricklingStream([.. file, .. file, .. zeros], random, 1 << random.Next(14))));
+        Assert.Contains("truncated or damaged", Refusal([.. file[..random.Next(10, file.Length - 12)], .. zeros]));
+    });
+
+    [Theory]
+    [InlineData(
+        "/Td6WFoAAATm1rRGAgEDAQAhARZ5IMTuAQAFPiOpNwLHAAAAusiUQGXjty4AAR4GwS+kHR+2830BAAAAAARZWg==",
+        "in: the xz data was made with a filter that is not read")]
+    [InlineData("KLUv/SEHAQkAAEE=", "in: the zstd data needs a dictionary")]
+    public void A_sound_file_that_cannot_be_read_is_not_called_damaged(string file, string message) =>
+        Assert.StartsWith(message, Refusal(Convert.FromBase64String(file)));
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -84,6 +112,8 @@ public sealed class CompressionTests
         Assert.Equal(Compressions.FromPath(name), Compressions.FromContent(bytes));
         Assert.True(content == Read(new MemoryStream(bytes)));
     }
+
+    private static string Refusal(byte[] file) => Assert.Throws<RibomeshException>(() => Read(new MemoryStream(file))).Message;
 
     private static string Read(Stream stream)
     {

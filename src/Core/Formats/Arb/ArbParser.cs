@@ -14,7 +14,7 @@ internal sealed class ArbParser : IRecordParser
     private readonly ReadOptions options;
     private readonly ArbValues values;
     private readonly RowBuilder row;
-    private (string Name, int Width)? chosen;
+    private bool isAlignmentDefined;
     private long number;
     private long withoutData;
 
@@ -27,7 +27,8 @@ internal sealed class ArbParser : IRecordParser
 
     public AlignmentAnnotations Annotations { get; private set; } = AlignmentAnnotations.None;
 
-    private (string Name, int Width) Alignment => chosen ??= ChooseAlignment();
+    /// <summary>Chosen at the first species. The width is 0 if the database does not state it.</summary>
+    private (string Name, int Width) Alignment { get; set; }
 
     public IEnumerable<SequenceRecord> Records()
     {
@@ -36,6 +37,11 @@ internal sealed class ArbParser : IRecordParser
         while (Next(species) is { } record)
         {
             yield return record;
+        }
+
+        if (!isAlignmentDefined && number > 0 && withoutData == number)
+        {
+            throw new RibomeshException($"{name}: the ARB database has no alignment '{Alignment.Name}'; no species has data in it");
         }
 
         if (withoutData > 0)
@@ -65,6 +71,11 @@ internal sealed class ArbParser : IRecordParser
 
     private SequenceRecord ToRecord(ArbNode species)
     {
+        if (number == 0)
+        {
+            Alignment = ChooseAlignment(species);
+        }
+
         row.Clear();
         if (species[Alignment.Name]?[ArbKeys.Data] is { IsText: true } data)
         {
@@ -105,22 +116,45 @@ internal sealed class ArbParser : IRecordParser
 
     private string? TextOf(ArbNode? node) => node is { IsScalar: true } ? values.Text(node) : null;
 
-    private (string Name, int Width) ChooseAlignment()
+    private (string Name, int Width) ChooseAlignment(ArbNode firstSpecies)
     {
         var presets = sections.GetValueOrDefault(ArbKeys.Presets);
         var alignments = (presets?.Children ?? []).Where(node => node.Key == "alignment")
             .Select(node => (Name: TextOf(node["alignment_name"]) ?? "", Length: TextOf(node["alignment_len"]))).ToList();
         var wanted = options.ArbAlignment ?? (alignments is [var only] ? only.Name : TextOf(presets?["use"]));
-        if (alignments.FindIndex(alignment => alignment.Name == wanted) is not (>= 0 and var index))
+        var index = alignments.FindIndex(alignment => alignment.Name == wanted);
+        isAlignmentDefined = index >= 0;
+        if (!isAlignmentDefined)
         {
-            var known = alignments.Count == 0 ? "it defines none" : $"it has {string.Join(", ", alignments.Select(entry => entry.Name))}";
-            throw new RibomeshException($"{name}: the ARB database has no alignment '{wanted}'; {known}");
+            return (ChooseUndefined(wanted, alignments.ConvertAll(alignment => alignment.Name), firstSpecies), 0);
         }
 
         var isStated = int.TryParse(alignments[index].Length, CultureInfo.InvariantCulture, out var width) && width > 0;
         return width <= ArbValues.LongestValue
             ? (wanted!, isStated ? width : 0)
             : throw new InvalidDataException("its alignment is too wide");
+    }
+
+    /// <summary>A script may write species without the presets that define their alignments, so a species is asked.</summary>
+    private string ChooseUndefined(string? wanted, List<string> defined, ArbNode firstSpecies)
+    {
+        var held = firstSpecies.Children.Where(node => node[ArbKeys.Data] is { IsText: true }).Select(node => node.Key).ToList();
+        if (wanted is null && defined.Count == 0 && held is [var only])
+        {
+            return only;
+        }
+
+        // Without definitions, only the end of the file shows that no species has the alignment.
+        if (wanted is not null && (held.Contains(wanted) || defined.Count == 0))
+        {
+            return wanted;
+        }
+
+        var known = string.Join(", ", defined.Union(held));
+        var problem = wanted is null ? "no default alignment" : $"no alignment '{wanted}'";
+        var choice = known.Length == 0 ? "it defines none" : $"it has {known}";
+        var remedy = wanted is null ? "; choose one with `ribomesh convert --arb-alignment NAME`" : "";
+        throw new RibomeshException($"{name}: the ARB database has {problem}; {choice}{remedy}");
     }
 
     private AlignmentAnnotations ReadAnnotations()

@@ -67,7 +67,14 @@ internal sealed class FastaParser(LineReader lines, ReadOptions options)
             }
             else
             {
+                // A line that the vectors have taken up to its end has no digit, and so is no name.
+                var name = next == '\r' ? null : LostHeader.NameIn(lines.PeekShortLine(LostHeader.LongestLine));
+                var line = lines.NextLine;
                 ReadRestOfLine();
+                if (name is not null)
+                {
+                    row.Fail(RecordStatus.Malformed, $"line {line}, '{name}', looks like a header that has lost its '>'; put that back");
+                }
             }
         }
     }

@@ -23,7 +23,7 @@ internal readonly partial record struct RangeOffset(long Lines, long Records)
         Fault = record.Fault is { } fault ? fault with { Detail = ApplyToDetail(fault.Detail) } : null,
     };
 
-    /// <summary>Corrects the lines that a reader's fault cites. Such a text quotes at most one character of the input.</summary>
+    /// <summary>Corrects the lines that a reader's fault cites. Such a text quotes at most one word of the input.</summary>
     public string ApplyToDetail(string detail)
     {
         var lines = Lines;

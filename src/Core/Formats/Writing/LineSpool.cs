@@ -35,6 +35,7 @@ internal sealed class LineSpool : IDisposable
 
     public long Count { get; private set; }
 
+    /// <summary>In characters.</summary>
     public int LongestLabel { get; private set; }
 
     public bool HasBlock => Count > 0 && nextColumn < width;
@@ -49,7 +50,7 @@ internal sealed class LineSpool : IDisposable
 
         labels.Write(label);
         labels.Write("\n"u8);
-        LongestLabel = Math.Max(LongestLabel, label.Length);
+        LongestLabel = Math.Max(LongestLabel, WriteBuffer.CountCharacters(label));
         Count++;
         lines++;
         var line = text.GetSpan(width)[..width];
