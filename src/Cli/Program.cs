@@ -24,7 +24,7 @@ internal static class Program
         var root = new RootCommand("Places marker-gene sequences into the fixed columns of a reference alignment.").WithExamples(
             "ribomesh align -r reference.fasta -i queries.fasta -o aligned.fasta --report report.tsv",
             "ribomesh align --help");
-        Help.ShowExamples(root);
+        Help.Extend(root);
         foreach (var command in CommandCatalog.For(arguments.Length > 0 ? arguments[0] : null))
         {
             root.Subcommands.Add(command);

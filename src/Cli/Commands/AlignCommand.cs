@@ -32,8 +32,11 @@ internal sealed class AlignCommand
         Precompiler.Start();
         var flags = new AlignCommand();
         var command = new Command("align", "Place sequences into the columns of a reference alignment, and classify and grade them.");
+        command.Topic("Input");
         command.Add(flags.reference, flags.inputs);
+        command.Topic("Outputs");
         flags.outputFlags.AddTo(command);
+        command.Topic("Running");
         command.Add(flags.threads, flags.resume, flags.quiet);
         flags.alignFlags.AddTo(command);
         command.SetAction(flags.Run);

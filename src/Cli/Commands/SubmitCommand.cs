@@ -40,9 +40,13 @@ internal sealed class SubmitCommand
         var command =
             new Command("submit", "Align on a cluster. Prints the job's id; with an output, also waits for the job and fetches it.");
         flags.threads.Description = "Threads to use here, for indexing the reference and compressing outputs.";
+        command.Topic("Input");
         command.Add(flags.reference, flags.inputs, flags.name);
+        command.Topic("The cluster");
         flags.server.AddTo(command);
+        command.Topic("Outputs");
         flags.outputFlags.AddTo(command);
+        command.Topic("Running");
         command.Add(flags.batchBases, flags.threads, flags.quiet);
         flags.alignFlags.AddTo(command);
         command.SetAction(parsed => flags.RunAsync(parsed).GetAwaiter().GetResult());

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ribomesh.Analysis;
+using Ribomesh.Cli.Terminal;
 using Ribomesh.Pipeline;
 
 namespace Ribomesh.Cli.Flags;
@@ -10,12 +11,19 @@ internal sealed record PipelineRequest(AlignOptions Options, IReadOnlyDictionary
 /// <summary>Every flag that decides a result.</summary>
 internal sealed class AlignFlags
 {
-    private readonly IFlagGroup[] groups = [new StyleFlags(), new PlacementFlags(), new MethodFlags(), new AnalysisFlags()];
+    private readonly (string Topic, IFlagGroup Flags)[] groups =
+    [
+        ("How rows are written", new StyleFlags()),
+        ("Placement", new PlacementFlags()),
+        ("Methods and their scoring", new MethodFlags()),
+        ("Classification", new AnalysisFlags()),
+    ];
 
     public void AddTo(Command command)
     {
-        foreach (var group in groups)
+        foreach (var (topic, group) in groups)
         {
+            command.Topic(topic);
             group.AddTo(command);
         }
     }
@@ -24,7 +32,7 @@ internal sealed class AlignFlags
     {
         var options = new AlignOptions();
         var attachments = new Dictionary<string, string>();
-        foreach (var group in groups)
+        foreach (var (_, group) in groups)
         {
             options = group.Apply(parsed, options, attachments);
         }

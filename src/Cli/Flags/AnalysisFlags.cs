@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ribomesh.Analysis;
+using Ribomesh.Cli.Terminal;
 using Ribomesh.Pipeline;
 using Ribomesh.Results;
 
@@ -68,7 +69,10 @@ internal sealed class AnalysisFlags : IFlagGroup
     public void AddTo(Command command)
     {
         command.Add(taxonomy, taxonomyField, classifier.Option, minConfidence, quorum, lcaFields);
-        command.Add([.. SearchFlags, database, .. QualityFlags]);
+        command.Topic("Search");
+        command.Add([.. SearchFlags, database]);
+        command.Topic("Quality and chimeras");
+        command.Add(QualityFlags);
     }
 
     public AlignOptions Apply(ParseResult parsed, AlignOptions options, IDictionary<string, string> attachments)
