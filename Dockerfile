@@ -5,7 +5,7 @@ FROM ${DOTNET_IMAGES}/sdk:10.0 AS build
 # "true" adds Petabridge.Cmd: see docs/pbm.md.
 ARG PBM=false
 WORKDIR /source
-COPY global.json Directory.Build.props Directory.Packages.props .editorconfig README.md LICENSE ./
+COPY global.json Directory.Build.props Directory.Packages.props .editorconfig README.md LICENSE THIRD-PARTY-NOTICES.txt ./
 COPY src/ src/
 RUN dotnet publish src/Cli -c Release -o /app -p:Pbm=${PBM} && mkdir /data
 

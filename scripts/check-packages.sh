@@ -10,6 +10,10 @@ trap 'rm -rf "$work"' EXIT
 dotnet pack "$checkout/src/Core" -c Release -o "$work/packages" -v quiet "$@"
 dotnet pack "$checkout/src/Cli" -c Release -o "$work/packages" -v quiet "$@"
 
+for package in "$work"/packages/*.nupkg; do
+  [[ $(python3 -m zipfile --list "$package") == *THIRD-PARTY-NOTICES.txt* ]] || { echo "$package lacks the notices" >&2; exit 1; }
+done
+
 cd "$work"
 cp -r "$checkout/examples" .
 queries=$(grep -c '^>' examples/queries.fasta)
