@@ -15,8 +15,8 @@ internal sealed record Simulation(
     [
         ReportColumns.Name, ReportColumns.Status, ReportColumns.Length, ReportColumns.FirstColumn, ReportColumns.LastColumn,
         ReportColumns.AlignmentQuality, ReportColumns.UnalignedHead, ReportColumns.UnalignedTail, ReportColumns.RemovedBases,
-        FindingsColumns.Taxonomy, FindingsColumns.GeneBases, FindingsColumns.AmbiguityPercent, FindingsColumns.HomopolymerPercent,
-        FindingsColumns.SequenceQuality,
+        ReportColumns.Taxonomy, ReportColumns.GeneBases, ReportColumns.AmbiguityPercent, ReportColumns.HomopolymerPercent,
+        ReportColumns.SequenceQuality,
     ];
 
     public void Run()

@@ -48,7 +48,7 @@ internal sealed class JobPipeline : IDisposable
     /// <summary>The frame of results for those records of <paramref name="frame"/> that lie in <paramref name="piece"/>.</summary>
     public byte[] Process(int thread, Frame frame, RecordRange piece, bool reportCrashed)
     {
-        var (reader, writer, _) = tools[thread] ??= new Tools(new FrameReader(), new FrameWriter(), pipeline!.CreateProcessor());
+        var (reader, writer, _) = tools[thread] ??= new Tools(new FrameReader(), new FrameWriter(), pipeline!.CreateGuardedProcessor());
         var wanted = frame.Records.Overlap(piece);
         FaultHooks.BeforeFrame();
         var results = reader.Input(frame).Skip((int)(wanted.First - frame.Records.First)).Take(wanted.Count)
@@ -82,12 +82,6 @@ internal sealed class JobPipeline : IDisposable
         {
             FaultHooks.BeforeRecord(record);
             return tools[thread]!.Processor.Process(record);
-        }
-        catch (Exception error) when (error is not (RibomeshException or IOException or OutOfMemoryException))
-        {
-            tools[thread] = tools[thread]! with { Processor = pipeline!.CreateProcessor() };
-            return RecordResult.Refused(
-                record, RecordStatus.Crashed, $"internal error, please report it: {error.GetType().Name}: {error.Message}");
         }
         finally
         {
@@ -131,5 +125,5 @@ internal sealed class JobPipeline : IDisposable
         }
     }
 
-    private sealed record Tools(FrameReader Reader, FrameWriter Writer, RecordProcessor Processor);
+    private sealed record Tools(FrameReader Reader, FrameWriter Writer, GuardedProcessor Processor);
 }

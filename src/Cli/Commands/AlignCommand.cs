@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using Ribomesh.Aligners;
 using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
@@ -55,42 +54,37 @@ internal sealed class AlignCommand
         var started = Stopwatch.GetTimestamp();
         var (queries, threadCount, isQuiet) = (parsed.GetRequiredValue(inputs), parsed.GetValue(threads), parsed.GetValue(quiet));
         var outputs = outputFlags.Read(parsed, threadCount, queries[0]);
-        var (requested, attachments) = alignFlags.Read(parsed);
-        var options = outputs.Require(requested);
-        outputs.RequireFits(options);
-
+        var (options, attachments) = alignFlags.Read(parsed);
         var named = new NamedSettings(parsed, outputFlags.Options, ignored: [threads, quiet, resume]);
         var journalPath = outputs.JournalPath();
-        FileRoles.Check(named.InputFiles, [.. outputs.Paths(), journalPath]);
         if (journalPath is null && parsed.GetValue(resume))
         {
             throw new UsageException("--resume needs an output that is a file, not a pipe or a device");
         }
 
+        using var run = PreparedRun.Open(new RunRequest
+        {
+            Reference = parsed.GetRequiredValue(reference),
+            Options = options,
+            Attachments = attachments,
+            Outputs = outputs,
+            InputFiles = named.InputFiles,
+            Threads = threadCount,
+            Observer = Indexing.ObserverFor(isQuiet),
+        });
         if (File.Exists(journalPath))
         {
             outputs.RemoveAbandoned();
         }
 
-        var observer = isQuiet ? Indexing.Observer with { Watch = null } : Indexing.Observer;
-        using var index = ReferenceStore.Open(parsed.GetRequiredValue(reference), threadCount, observer, LearntExtras.All);
-        using var pipeline = new AlignPipeline(index, options, attachments);
-        var unshown = outputs.Findings.Unshown(
-            requested.Analysis, attachments.ContainsKey(Attachment.Taxonomy), outputs.Report is not null, outputs.Html is not null);
-        foreach (var warning in pipeline.Warnings.Concat(unshown).Concat(outputs.Idle(options.Style)))
-        {
-            Messages.Notice(warning);
-        }
-
-        var description = new RunDescription { Width = index.Width, Annotations = index.Annotations, Analysis = pipeline.Description };
-        using var sinks = ResultSinks.Open(outputs, options, description, () => index, () => pipeline.Analyser!.Searched);
-        using var journal = journalPath is null ? null : OpenJournal(parsed, journalPath, named, index, outputs);
-        var reading = SequenceInput.ForQueries(options.Prealigned, keepRaw: outputs.Rejects is not null) with { Warn = Messages.Notice };
-        var input = new SequenceInput(queries, reading);
-        var run = new AlignRun(sinks, journal);
+        using var sinks = run.OpenOutputs();
+        using var journal = journalPath is null ? null : OpenJournal(parsed, journalPath, named, run);
+        var reading = SequenceInput.ForQueries(options.Prealigned, keepRaw: outputs[OutputTable.Rejects] is not null);
+        var input = new SequenceInput(queries, reading with { Warn = Messages.Notice });
+        var journalled = new JournalledRun(sinks, journal);
         using (isQuiet ? null : ProgressDisplay.Start("Aligning", "sequences", () => new(sinks.Summary.Records, input.Fraction)))
         {
-            run.Run(input.Records(), () => pipeline.CreateProcessor().Process, threadCount);
+            journalled.Run(input.Records(), () => run.Pipeline.CreateGuardedProcessor().Process, threadCount);
         }
 
         Interruption.Advice = null;
@@ -98,17 +92,29 @@ internal sealed class AlignCommand
         {
             if (journal is { Continues: true })
             {
-                Messages.Line($"Resumed after {run.Resumed:N0} sequences.");
+                Messages.Line($"Resumed after {journalled.Resumed:N0} sequences.");
             }
 
             sinks.Summary.Lines(Stopwatch.GetElapsedTime(started)).ForEach(Messages.Line);
         }
     }
 
-    private RunJournal OpenJournal(ParseResult parsed, string path, NamedSettings named, ReferenceIndex index, OutputOptions outputs)
+    private RunJournal OpenJournal(ParseResult parsed, string path, NamedSettings named, PreparedRun run)
     {
-        var settings = named.Fingerprints(known: reference, index.ContentId);
-        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily: outputs.Html is not null);
+        var settings = named.Fingerprints(queries: inputs, known: reference, run.Reference.ContentId);
+        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily: run.Context.Outputs[OutputTable.Page] is not null);
+        if (journal is { Continues: false, Kept: { } kept })
+        {
+            Messages.Notice($"{kept} holds the work of a stopped run, which --resume would continue; "
+                + "this run starts from the beginning, and deletes that only when it has succeeded");
+        }
+
+        if (journal.ContinuesOtherBuild)
+        {
+            Messages.Notice("another version of ribomesh began this run, and the rows that it made stay as they are; "
+                + "for the rows of one version alone, start over without --resume");
+        }
+
         if (parsed.GetValue(resume) && !journal.Continues && !parsed.GetValue(quiet))
         {
             Messages.Notice($"there is no stopped run in {path}, so this one starts from the beginning");

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using Ribomesh.Aligners;
 using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
@@ -12,6 +11,7 @@ using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Storage;
@@ -57,79 +57,50 @@ internal sealed class SubmitCommand
             "ribomesh job fetch $job --wait -o aligned.fasta.gz");
     }
 
-    /// <summary>An attachment is read twice, to check it and to send it, so one that comes through a pipe is copied first.</summary>
-    private static string AsFile(string path, TemporaryFiles temporary)
-    {
-        if (path != "-" && FileFacts.OfInput(path).Kind == PathKind.Regular)
-        {
-            return path;
-        }
-
-        using var source = path == "-" ? Console.OpenStandardInput() : File.OpenRead(path);
-        using var copy = File.Create(temporary.NewPath());
-        source.CopyTo(copy);
-        return copy.Name;
-    }
-
     private async Task RunAsync(ParseResult parsed)
     {
         var started = Stopwatch.GetTimestamp();
         var (queries, threadCount, isQuiet) = (parsed.GetRequiredValue(inputs), parsed.GetValue(threads), parsed.GetValue(quiet));
-        var fetches = outputFlags.Options.Exists(option => parsed.GetResult(option) is { Implicit: false });
-        var outputs = fetches ? outputFlags.Read(parsed, threadCount, queries[0]) : null;
-        var (requested, named) = alignFlags.Read(parsed);
-        var options = outputs?.Require(requested) ?? requested;
-        outputs?.RequireFits(options);
-        FileRoles.Check(new NamedSettings(parsed, outputFlags.Options, ignored: []).InputFiles, outputs?.Paths() ?? []);
+        var (options, named) = alignFlags.Read(parsed);
+        var request = new RunRequest
+        {
+            Reference = parsed.GetRequiredValue(reference),
+            Options = options,
+            Attachments = named,
+            Outputs = outputFlags.AreGiven(parsed) ? outputFlags.Read(parsed, threadCount, queries[0]) : new(),
+            InputFiles = new NamedSettings(parsed, outputFlags.Options, ignored: []).InputFiles,
+            Threads = threadCount,
+            Observer = Indexing.ObserverFor(isQuiet),
+            KeepsFiles = true,
+        };
+        PreparedRun.Check(request);
         if (JobSpec.ProblemWithName(parsed.GetValue(name)) is { } problem)
         {
             throw new UsageException(problem);
         }
 
         var api = server.Connect(parsed);
-        var observer = isQuiet ? Indexing.Observer with { Watch = null } : Indexing.Observer;
-        using var temporary = new TemporaryFiles();
-        using var indexFile = ReferenceStore.IndexFile(parsed.GetRequiredValue(reference), threadCount, observer, LearntExtras.All);
-        using var searchFile = named.TryGetValue(Attachment.SearchDatabase, out var searched)
-            ? ReferenceStore.IndexFile(searched, threadCount, observer)
-            : null;
-        var files = named.ToDictionary(
-            file => file.Key, file => file.Key == Attachment.SearchDatabase ? searchFile!.Path : AsFile(file.Value, temporary));
 
         // Whatever a local run would refuse is refused here, before anything is sent.
-        using var index = ReferenceIndex.Open(indexFile.Path);
-        using var pipeline = new AlignPipeline(index, options, files);
-        foreach (var warning in pipeline.Warnings)
-        {
-            Messages.Notice(warning);
-        }
-
-        var description = new RunDescription
-        {
-            Width = index.Width,
-            Annotations = index.Annotations,
-            Analysis = pipeline.Description,
-            ConfidenceAsked = requested.KeepConfidence,
-        };
-        using var sinks = outputs is null
-            ? null
-            : ResultSinks.Open(outputs, options, description, () => index, () => pipeline.Analyser!.Searched);
-
+        using var run = PreparedRun.Open(request);
+        using var sinks = run.Planned.Count == 0 ? null : run.OpenOutputs();
+        using var temporary = new TemporaryFiles();
         var upload = new JobUpload(api, temporary, isQuiet);
         Interruption.Advice = "the upload is incomplete, so there is no job";
-        var referenceId = await upload.SendBlobAsync(indexFile.Path, "the reference's index", BlobId.Of(index));
+        var referenceId = await upload.SendBlobAsync(run.ReferenceFile, "the reference's index", BlobId.Of(run.Reference));
         var attachments = new Dictionary<string, string>();
-        foreach (var (role, path) in files)
+        foreach (var (role, path) in run.AttachmentFiles)
         {
-            attachments[role] = await upload.SendBlobAsync(path, path == searchFile?.Path ? "the search database's index" : named[role]);
+            attachments[role] = await upload.SendBlobAsync(
+                path, role == Attachment.SearchDatabase ? "the search database's index" : named[role]);
         }
 
         // Records keep their text as it came, because --rejects may be asked for at any later fetch.
         var reading = SequenceInput.ForQueries(options.Prealigned, keepRaw: true) with { Warn = Messages.Notice };
         await upload.SendInputAsync(new SequenceInput(queries, reading), parsed.GetValue(batchBases) is > 0 and var size ? size : null);
         Interruption.Advice = $"job {upload.Id} may have started; see `ribomesh job list`";
-        var spec = await upload.CreateAsync(parsed.GetValue(name), referenceId, attachments, options, description);
-        (outputs?.Paths().Contains("-") == true ? Console.Error : Console.Out).WriteLine(upload.Id);
+        var spec = await upload.CreateAsync(parsed.GetValue(name), referenceId, attachments, run.Options, run.Description);
+        (request.Outputs.Paths().Contains("-") ? Console.Error : Console.Out).WriteLine(upload.Id);
         if (sinks is null)
         {
             return;

@@ -30,18 +30,19 @@ internal sealed class NamedSettings
 
     public List<string> InputFiles { get; } = [];
 
-    /// <summary>What each flag says, by its name. An input counts by its content; a pipe's is checked only as it is read again.</summary>
+    /// <summary>What each flag says, by its name. An input counts by its content, unless it is a pipe.</summary>
+    /// <param name="queries">Left out: a journal compares the queries as it replays them.</param>
     /// <param name="known">An input whose content need not be read.</param>
     /// <param name="knownContent">Its hash.</param>
-    public Dictionary<string, string> Fingerprints(Option known, string knownContent)
+    public Dictionary<string, string> Fingerprints(Option queries, Option known, string knownContent)
     {
-        var all = new Dictionary<string, string> { ["the version of ribomesh"] = ContentHash.OfThisBuild };
+        var all = new Dictionary<string, string>();
         foreach (var option in settings)
         {
             all[option.Name] = string.Join('\n', Words(parsed.GetResult(option)!));
         }
 
-        foreach (var option in inputs)
+        foreach (var option in inputs.FindAll(option => option != queries))
         {
             var contents = option == known ? [knownContent] : Words(parsed.GetResult(option)!).ConvertAll(Content);
             all[$"the content of {option.Name}"] = string.Join('\n', contents);

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using Ribomesh.Analysis;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
@@ -7,6 +6,7 @@ using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Protocol;
 
@@ -36,41 +36,11 @@ internal sealed class FetchCommand
         return command.WithExamples("ribomesh job fetch 5f3a9c0e17b2d648 --wait -o aligned.fasta.gz --report report.tsv");
     }
 
-    /// <summary>Refuses an output that would differ from a local run's, because the job did not compute what it shows.</summary>
-    private static void RequireComputed(OutputOptions outputs, AlignOptions options, string id)
-    {
-        var needed = outputs.Require(options);
-        if (needed.KeepConfidence && !options.KeepConfidence)
-        {
-            throw new RibomeshException(
-                $"Stockholm, --confidence and --html show each base's confidence, which a job as large as {id} keeps only on request; "
-                + "choose other outputs, or submit it with --keep-confidence");
-        }
-
-        if (needed.ToJson() != options.ToJson())
-        {
-            throw new RibomeshException($"job {id} did not run the search that these outputs show; submit it with --search");
-        }
-    }
-
     private static async Task<string> DownloadAsync(ApiClient api, string blob, TemporaryFiles temporary)
     {
         var path = temporary.NewPath();
         await api.DownloadBlobAsync(blob, path, CancellationToken.None);
         return path;
-    }
-
-    private static RunDescription ReadDescription(string path)
-    {
-        try
-        {
-            return JsonSerializer.Deserialize<RunDescription>(File.ReadAllBytes(path), StoredJson.Options) ?? throw new JsonException();
-        }
-        catch (JsonException error)
-        {
-            throw new RibomeshException(
-                "the job's description cannot be read; fetch it with the version of ribomesh that submitted it", error);
-        }
     }
 
     private async Task RunAsync(ParseResult parsed)
@@ -89,7 +59,6 @@ internal sealed class FetchCommand
 
         var spec = await api.SpecAsync(id, CancellationToken.None);
         var options = AlignOptions.FromJson(spec.Options.GetRawText());
-        RequireComputed(outputs, options, id);
 
         // An index is downloaded only for an output that shows its rows.
         using var temporary = new TemporaryFiles();
@@ -99,10 +68,10 @@ internal sealed class FetchCommand
                 ?? (indexes[blob] = ReferenceIndex.Open(DownloadAsync(api, blob, temporary).GetAwaiter().GetResult()));
         try
         {
-            var description = ReadDescription(await DownloadAsync(api, spec.Description, temporary));
-            var shown = outputs.Require(options with { KeepConfidence = description.ConfidenceAsked });
-            using var sinks = ResultSinks.Open(
-                outputs, shown, description, () => Index(spec.Reference), () => Index(spec.Attachments[Attachment.SearchDatabase]));
+            var description = RunDescription.FromJson(File.ReadAllBytes(await DownloadAsync(api, spec.Description, temporary)));
+            var run = Run.OfStored(
+                options, description, outputs, () => Index(spec.Reference), () => Index(spec.Attachments[Attachment.SearchDatabase]));
+            using var sinks = run.OpenOutputs();
             await new JobDownload(api, id, parsed.GetValue(quiet)).WriteAsync(spec, sinks);
             if (!parsed.GetValue(quiet))
             {

@@ -81,7 +81,7 @@ internal sealed class JobUpload(ApiClient api, TemporaryFiles temporary, bool qu
         string? name, string reference, IReadOnlyDictionary<string, string> attachments, AlignOptions options, RunDescription description)
     {
         var descriptionFile = temporary.NewPath();
-        await File.WriteAllBytesAsync(descriptionFile, JsonSerializer.SerializeToUtf8Bytes(description, StoredJson.Options));
+        await File.WriteAllBytesAsync(descriptionFile, description.ToJson());
         var spec = new JobSpec
         {
             Name = name,

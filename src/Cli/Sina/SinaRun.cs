@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
-using Ribomesh.Aligners;
 using Ribomesh.Analysis;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.Formats;
@@ -19,6 +18,8 @@ namespace Ribomesh.Cli.Sina;
 /// <summary>Carries out a <see cref="SinaPlan"/>.</summary>
 internal sealed class SinaRun(SinaPlan plan, SinaLog log)
 {
+    private IndexingObserver Observer => new(plan.Verbosity == 0 ? Indexing.Watch : null, log.Warn);
+
     public static void Execute(SinaPlan plan)
     {
         FileRoles.Check(
@@ -61,17 +62,17 @@ internal sealed class SinaRun(SinaPlan plan, SinaLog log)
             throw new UsageException("SINA would write back into the ARB database that it reads, which is never done here; give -o FILE");
         }
 
-        using var reference = OpenDatabase(plan.Reference, null);
-        using var searched = OpenDatabase(plan.SearchDatabase, reference);
-        using var originals = OpenDatabase(plan.Inspection?.OriginalDatabase, reference);
-        using var sink = new SinaSink(plan, new SinaDatabases(reference, searched ?? reference, originals ?? reference), log);
-        if (reference is null)
+        using var run = plan.Reference is null ? null : OpenRun(plan.Reference);
+        var reference = run?.Reference;
+        using var originals = OpenOriginals(reference);
+        using var sink = new SinaSink(plan, new SinaDatabases(reference, run?.Searched, originals ?? reference), log);
+        if (run is null)
         {
             Convert(input, sink);
         }
         else
         {
-            Align(input, reference, searched ?? reference, sink);
+            Align(input, run, sink);
         }
 
         sink.Complete();
@@ -81,10 +82,19 @@ internal sealed class SinaRun(SinaPlan plan, SinaLog log)
         lines.ForEach(log.Summary);
     }
 
-    private ReferenceIndex? OpenDatabase(string? path, ReferenceIndex? reference)
+    private PreparedRun OpenRun(string reference) => PreparedRun.Open(new RunRequest
     {
-        var observer = new IndexingObserver(plan.Verbosity == 0 ? Indexing.Watch : null, log.Warn);
-        var index = path is null ? null : ReferenceStore.Open(path, plan.Threads, observer, LearntExtras.All);
+        Reference = reference,
+        Options = plan.Options,
+        Attachments = plan.SearchDatabase is { } path ? new Dictionary<string, string> { [Attachment.SearchDatabase] = path } : [],
+        Threads = plan.Threads,
+        Observer = Observer,
+    });
+
+    private ReferenceIndex? OpenOriginals(ReferenceIndex? reference)
+    {
+        var path = plan.Inspection?.OriginalDatabase;
+        var index = path is null ? null : ReferenceStore.Open(path, plan.Threads, Observer);
         if (index is not null && reference is not null && index.Width != reference.Width)
         {
             using (index)
@@ -97,20 +107,9 @@ internal sealed class SinaRun(SinaPlan plan, SinaLog log)
         return index;
     }
 
-    private void Align(SinaInput input, ReferenceIndex reference, ReferenceIndex searched, SinaSink sink)
+    private void Align(SinaInput input, PreparedRun run, SinaSink sink)
     {
-        var attachments = new Dictionary<string, string>();
-        if (plan.SearchDatabase is { } path)
-        {
-            attachments[Attachment.SearchDatabase] = path;
-        }
-
-        using var pipeline = new AlignPipeline(reference, plan.Options, attachments);
-        foreach (var warning in pipeline.Warnings)
-        {
-            log.Warn(warning);
-        }
-
+        var (reference, searched) = (run.Reference, run.Searched);
         foreach (var name in plan.Fields.Copied.Except([.. searched.FieldKeys, "name", FieldNames.FullName]))
         {
             log.Warn($"no row of the searched database has the field {name}, so its copies are empty");
@@ -122,14 +121,14 @@ internal sealed class SinaRun(SinaPlan plan, SinaLog log)
             : null;
 
         // A limit on the queries in flight is kept by running that many at a time. The threads of each run take over the processors.
-        var processors = new ConcurrentDictionary<int, RecordProcessor>();
+        var processors = new ConcurrentDictionary<int, GuardedProcessor>();
         IEnumerable<IEnumerable<SequenceRecord>> runs = plan.MostInFlight is { } most ? input.Records().Chunk(most) : [input.Records()];
         foreach (var records in runs)
         {
             var taken = 0;
             LocalRun.Run(
                 records,
-                () => processors.GetOrAdd(Interlocked.Increment(ref taken), _ => pipeline.CreateProcessor()).Process,
+                () => processors.GetOrAdd(Interlocked.Increment(ref taken), _ => run.Pipeline.CreateGuardedProcessor()).Process,
                 sink,
                 plan.Threads);
         }

@@ -1,11 +1,11 @@
 using System.Net;
-using System.Text.Json;
 using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Coordinator.Storage;
-using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
+using Ribomesh.Reference;
+using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Protocol;
@@ -75,29 +75,26 @@ internal sealed class JobFiles(JobOperations jobs, BlobStore blobs)
     {
         try
         {
-            return JsonSerializer.Deserialize<RunDescription>(description, StoredJson.Options) ?? throw new JsonException();
+            return RunDescription.FromJson(description);
         }
-        catch (JsonException)
+        catch (RibomeshException error)
         {
-            throw new ApiException(
-                HttpStatusCode.Conflict, "the job's description cannot be read; fetch it with the ribomesh that submitted it");
+            throw new ApiException(HttpStatusCode.Conflict, error.Message);
         }
     }
+
+    private static ReferenceIndex NoIndex() => throw new InvalidOperationException("None of these files shows reference rows.");
 
     private static List<Frame> Read(List<string> files, FrameKind kind, RecordRange batch) =>
         Frame.Split(files is [var only] ? File.ReadAllBytes(only) : [.. files.SelectMany(File.ReadAllBytes)], kind, batch);
 
-    private void Write(string job, JobSpec spec, RunDescription run, string name, Stream target, CancellationToken token)
+    private void Write(string job, JobSpec spec, RunDescription description, string name, Stream target, CancellationToken token)
     {
-        using var file = OutputFile.Over(target, name);
+        var kind = name switch { Report => OutputTable.Report, Rejects => OutputTable.Rejects, _ => OutputTable.Alignment };
+        var options = AlignOptions.FromJson(spec.Options.GetRawText());
+        var run = Run.OfStored(options, description, new OutputOptions().With(kind, name), NoIndex, NoIndex);
+        using var sink = new ResultSinks(run.Context, run.Planned, output => OutputFile.Over(target, output.Path));
         using var reader = new FrameReader();
-        using IResultSink sink = name switch
-        {
-            Report => new ReportSink(file, run.Analysis),
-            Rejects => new RejectsSink(file, warn: null),
-            _ => new AlignmentSink(
-                file.Stream, AlignmentFormat.Fasta, AlignOptions.FromJson(spec.Options.GetRawText()).Style, run, warn: null),
-        };
         foreach (var batch in RecordRange.FromSizes(spec.BatchSizes))
         {
             var (input, results) = LocateAsync(job, batch, token).GetAwaiter().GetResult();
@@ -109,7 +106,6 @@ internal sealed class JobFiles(JobOperations jobs, BlobStore blobs)
         }
 
         sink.Complete();
-        file.Finish();
     }
 
     /// <summary>Waits while the job moves to another coordinator, or a damaged result is computed again.</summary>

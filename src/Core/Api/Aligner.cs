@@ -93,7 +93,8 @@ public sealed class Aligner : IDisposable
         {
             using var sink = new CallbackSink(result => take(new AlignmentResult(result, Width)));
             var records = queries.Select(query => query.Record);
-            LocalRun.Run(records, () => pipeline.CreateProcessor().Process, sink, threads ?? Environment.ProcessorCount, cancellationToken);
+            var threadCount = threads ?? Environment.ProcessorCount;
+            LocalRun.Run(records, () => pipeline.CreateGuardedProcessor().Process, sink, threadCount, cancellationToken);
         }
         finally
         {

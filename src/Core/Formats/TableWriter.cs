@@ -37,8 +37,8 @@ internal abstract class TableWriter(IReadOnlyList<string> columns)
     /// <summary>The column of the cell that is being written.</summary>
     protected int Column { get; private set; }
 
-    /// <summary>Starts a table, with its header row.</summary>
-    public static TableWriter Create(Stream stream, TableFormat format, IReadOnlyList<string> columns)
+    /// <summary>Starts a table, with its header row unless the stream continues one that has that.</summary>
+    public static TableWriter Create(Stream stream, TableFormat format, IReadOnlyList<string> columns, bool continues = false)
     {
         var table = format switch
         {
@@ -46,7 +46,7 @@ internal abstract class TableWriter(IReadOnlyList<string> columns)
             TableFormat.JsonLines => JsonLinesTableWriter.Open(stream, columns),
             _ => new TsvTableWriter(stream, columns),
         };
-        if (format != TableFormat.JsonLines)
+        if (format != TableFormat.JsonLines && !continues)
         {
             foreach (var column in columns)
             {
@@ -61,7 +61,7 @@ internal abstract class TableWriter(IReadOnlyList<string> columns)
 
     /// <summary>Starts a table in the format that the file's name asks for.</summary>
     public static TableWriter Create(OutputFile file, IReadOnlyList<string> columns) =>
-        Create(file.Stream, TableFormats.FromPath(file.Name), columns);
+        Create(file.Stream, TableFormats.FromPath(file.Name), columns, file.Continues);
 
     public TableWriter Text(string? value)
     {

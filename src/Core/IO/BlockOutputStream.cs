@@ -15,8 +15,12 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
     private int used;
     private bool hasWritten;
 
+    /// <summary>The bytes of content so far, before compression.</summary>
+    public long Taken { get; private set; }
+
     public override void Write(ReadOnlySpan<byte> buffer)
     {
+        Taken += buffer.Length;
         if (compression == Compression.None && buffer.Length >= PlainBlock / 2)
         {
             Flush();

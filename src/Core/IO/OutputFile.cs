@@ -18,11 +18,13 @@ internal sealed class OutputFile : IDisposable
     private readonly Stream target;
     private readonly BlockOutputStream content;
     private readonly (string Partial, string Final)? paths;
+    private long takenByEarlierParts;
 
-    private OutputFile(string name, Stream target, int threads, (string Partial, string Final)? paths = null)
+    private OutputFile(
+        string name, Stream target, int threads, (string Partial, string Final)? paths = null, Compression? compression = null)
     {
         (Name, this.target, this.paths) = (name, target, paths);
-        content = new BlockOutputStream(target, name, Compressions.FromPath(name), threads);
+        content = new BlockOutputStream(target, name, compression ?? Compressions.FromPath(name), threads);
     }
 
     /// <summary>What messages call the file.</summary>
@@ -31,11 +33,20 @@ internal sealed class OutputFile : IDisposable
     /// <summary>Takes the content. It is buffered, disposing it does nothing, and a failure is a <see cref="RibomeshException"/>.</summary>
     public Stream Stream => content;
 
+    /// <summary>Whether this is a later part of a file, which has its header already.</summary>
+    public bool Continues { get; private init; }
+
+    /// <summary>With no content, a commit leaves no file of this name, not even an earlier one.</summary>
+    public bool IsOmittedWhenEmpty { get; set; }
+
     /// <summary>The open file, for advice to the system. Null if it is written in place.</summary>
     public SafeFileHandle? Handle => paths is null ? null : ((FileStream)target).SafeFileHandle;
 
     /// <summary>Writes straight to a stream, which it then owns, as it would write a file of this name.</summary>
-    public static OutputFile Over(Stream target, string name) => new(name, target, threads: 1);
+    /// <param name="compression">Null goes by the name.</param>
+    /// <param name="continues">See <see cref="Continues"/>.</param>
+    public static OutputFile Over(Stream target, string name, Compression? compression = null, bool continues = false) =>
+        new(name, target, threads: 1, paths: null, compression) { Continues = continues };
 
     /// <param name="pathOrDash">The final name, or "-" for standard output.</param>
     /// <param name="threads">How many blocks to compress at once.</param>
@@ -56,9 +67,9 @@ internal sealed class OutputFile : IDisposable
 
             var final = FinalPath(pathOrDash);
             var partial = $"{final}.{Random.Shared.Next():x8}{PartialSuffix}";
-            lock (Discardable)
+            lock (FileCommit.Gate)
             {
-                var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.Read | FileShare.Delete, 0);
+                var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, 0);
                 Discardable.Add(partial);
                 return new OutputFile(pathOrDash, file, threads, (partial, final));
             }
@@ -111,37 +122,41 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    /// <summary>Writes every file to its end before it names any, so a full disk leaves none. Nulls are skipped.</summary>
+    /// <summary>Gives all the files their names, in this order, or none of them. Nulls are skipped.</summary>
     public static void CommitAll(params IEnumerable<OutputFile?> files)
     {
         List<OutputFile> all = [.. files.OfType<OutputFile>()];
-        all.ForEach(file => file.Finish());
-        all.ForEach(file => file.Commit());
+        List<FinishedFile> finished = [];
+        foreach (var file in all)
+        {
+            file.Finish();
+            if (file.paths is var (partial, final))
+            {
+                finished.Add(new FinishedFile(file.Name, partial, final, IsWanted: !file.IsOmittedWhenEmpty || file.content.Taken > 0));
+            }
+        }
+
+        FileCommit.NameAll(finished);
+        foreach (var file in all)
+        {
+            file.Release();
+            file.Guard(file.target.Dispose);
+        }
     }
 
     /// <summary>Writes what is still buffered.</summary>
     public void Finish() => content.Finish();
 
-    public void Commit()
+    /// <summary>Writes what is still buffered, as whole blocks, and returns the length of the content since the last call.</summary>
+    public long EndPart()
     {
         Finish();
-        Guard(() =>
-        {
-            if (paths is var (partial, final))
-            {
-                if (!OperatingSystem.IsWindows() && File.Exists(final) && File.GetUnixFileMode(final) is var mode
-                    && mode != File.GetUnixFileMode(partial))
-                {
-                    File.SetUnixFileMode(partial, mode);
-                }
-
-                FileReplacement.Move(partial, final);
-            }
-
-            target.Dispose();
-        });
-        Release();
+        var length = content.Taken - takenByEarlierParts;
+        takenByEarlierParts = content.Taken;
+        return length;
     }
+
+    public void Commit() => CommitAll(this);
 
     /// <summary>Removes the partial file, unless it was committed.</summary>
     public void Dispose()
@@ -159,7 +174,7 @@ internal sealed class OutputFile : IDisposable
     /// </summary>
     public static void DiscardUnfinished()
     {
-        lock (Discardable)
+        lock (FileCommit.Gate)
         {
             foreach (var partial in Discardable)
             {
@@ -265,7 +280,7 @@ internal sealed class OutputFile : IDisposable
     /// <summary>Takes the partial file off the list of those to remove, and says whether it was on it.</summary>
     private bool Release()
     {
-        lock (Discardable)
+        lock (FileCommit.Gate)
         {
             return paths is var (partial, _) && Discardable.Remove(partial);
         }

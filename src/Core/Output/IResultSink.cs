@@ -8,6 +8,6 @@ internal interface IResultSink : IDisposable
     /// <summary>Takes the result of the next input record, whether aligned or refused.</summary>
     void Write(RecordResult result);
 
-    /// <summary>Finishes the output. A sink with a file of its own now names it; disposing without this leaves none.</summary>
+    /// <summary>Writes all that remains. The sink of an output that streams may then be given more results.</summary>
     void Complete();
 }

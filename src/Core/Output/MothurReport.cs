@@ -9,7 +9,7 @@ using Ribomesh.Sequences;
 namespace Ribomesh.Output;
 
 /// <summary>Writes mothur's .align_report, with the nearest reference as the template. Names stay exact for mothur to match.</summary>
-internal sealed class MothurReport
+internal sealed class MothurReport : IResultSink
 {
     private const int KmerLength = 8;
     private const int RoomForFigures = 256;
@@ -24,19 +24,25 @@ internal sealed class MothurReport
     private readonly long[] seenFor = new long[1 << (2 * KmerLength)];
     private long record;
 
-    public MothurReport(Stream stream, AlignmentMethod kind, PairwiseAlgorithm pairwise, ReferenceIndex reference)
+    public MothurReport(OutputFile file, MethodOptions options, ReferenceIndex reference)
     {
         this.reference = reference;
-        method = (kind == AlignmentMethod.Nast ? pairwise.ToString() : kind.ToString()).ToLowerInvariant();
+        method = (options.Kind == AlignmentMethod.Nast ? options.Nast.Pairwise.ToString() : options.Kind.ToString()).ToLowerInvariant();
         (template, templateColumns) = (new byte[reference.LongestRow], new int[reference.LongestRow]);
-        output = new WriteBuffer(stream);
+        output = new WriteBuffer(file.Stream);
+        if (file.Continues)
+        {
+            return;
+        }
+
         output.Write("QueryName\tQueryLength\tTemplateName\tTemplateLength\tSearchMethod\tSearchScore\tAlignmentMethod\t"u8);
         output.Write("QueryStart\tQueryEnd\tTemplateStart\tTemplateEnd\tPairwiseAlignmentLength\t"u8);
         output.Write("GapsInQuery\tGapsInTemplate\tLongestInsert\tSimBtwnQuery&Template\t\n"u8);
     }
 
-    public void Write(ReadOnlySpan<byte> name, RecordResult result)
+    public void Write(RecordResult result)
     {
+        var name = MothurNames.NameOf(result.Query);
         var (pair, searchScore, length, before) = (PairwiseSummary.None, 0.0, 0, 0);
         if (result.Placement is { } placement)
         {
@@ -54,7 +60,7 @@ internal sealed class MothurReport
 
         output.Write(name);
         output.Write($"\t{result.Query.Residues.Length}\t");
-        output.Write(result.Placement is null ? "none"u8 : MothurSink.NameOf(reference.Header(result.Placement.NearestRow)));
+        output.Write(result.Placement is null ? "none"u8 : MothurNames.NameOf(reference.Header(result.Placement.NearestRow)));
         var similarity = pair.Length == 0 ? 0 : 100.0 * pair.Matches / pair.Length;
         Utf8.TryWrite(
             output.GetSpan(RoomForFigures),
@@ -66,7 +72,11 @@ internal sealed class MothurReport
         output.Advance(written);
     }
 
-    public void Flush() => output.Flush();
+    public void Complete() => output.Flush();
+
+    public void Dispose()
+    {
+    }
 
     /// <summary>The distinct 8-mers that both have, for each 100 of the query.</summary>
     private double SharedKmerPercent(ReadOnlySpan<byte> query, ReadOnlySpan<byte> row)

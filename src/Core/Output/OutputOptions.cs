@@ -1,86 +1,80 @@
-using Ribomesh.Aligners.Published;
+using System.Text.Json.Serialization;
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Pipeline;
-using Ribomesh.Reference;
-using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 
-/// <summary>The files that a run writes. "-" is standard output, and null is an output that is not wanted.</summary>
+/// <summary>The files that a run writes. Jobs store it as JSON, so members may be added but not renamed.</summary>
 internal sealed record OutputOptions
 {
-    public string? Alignment { get; init; }
+    /// <summary>
+    /// The path of each output that is wanted, by its name in the <see cref="OutputTable"/>. Its extension sets the format and the
+    /// compression, and "-" is standard output.
+    /// </summary>
+    public IReadOnlyDictionary<string, string> Files { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>Null goes by the name of <see cref="Alignment"/>.</summary>
+    /// <summary>Null goes by the name of the alignment's file.</summary>
     public AlignmentFormat? Format { get; init; }
 
-    public string? Report { get; init; }
-
-    public string? Rejects { get; init; }
-
-    public string? Confidence { get; init; }
-
-    public string? Html { get; init; }
-
-    public FindingsOutputs Findings { get; init; } = new();
-
-    /// <summary>Writes <see cref="Alignment"/> as mothur's align.seqs does, with that command's other two files beside it.</summary>
+    /// <summary>Writes the alignment as mothur's align.seqs does, with that command's other two files beside it.</summary>
     public bool Mothur { get; init; }
 
     /// <summary>Threads that compress.</summary>
+    [JsonIgnore]
     public int Threads { get; init; } = 1;
 
     /// <summary>Takes one-line remarks on what was written, such as names that a format had to change.</summary>
+    [JsonIgnore]
     public Action<string>? Warn { get; init; }
 
-    public AlignmentFormat AlignmentFormat => Format ?? (Alignment is null ? AlignmentFormat.Fasta : AlignmentFormats.FromPath(Alignment));
+    [JsonIgnore]
+    public AlignmentFormat AlignmentFormat =>
+        Format ?? (this[OutputTable.Alignment] is { } path ? AlignmentFormats.FromPath(path) : AlignmentFormat.Fasta);
 
-    /// <summary>Every file that may be written, and nulls.</summary>
-    public List<string?> Paths() =>
-    [
-        Alignment,
-        Report,
-        Rejects,
-        Confidence,
-        Html,
-        Mothur ? MothurSink.ReportPath(Alignment!) : null,
-        Mothur ? MothurSink.FlipListPath(Alignment!) : null,
-        .. Findings.Paths,
-    ];
+    /// <summary>The path of an output, or null if it is not wanted.</summary>
+    public string? this[string name] => Files.GetValueOrDefault(name);
+
+    public OutputOptions With(string name, string path) => this with { Files = new Dictionary<string, string>(Files) { [name] = path } };
+
+    /// <summary>Every file that may be written, in the order of the table.</summary>
+    public List<PlannedOutput> Planned()
+    {
+        List<PlannedOutput> planned = [];
+        foreach (var kind in OutputTable.All)
+        {
+            if ((kind.PathFrom is { } pathFrom ? pathFrom(this) : this[kind.Name]) is { } path)
+            {
+                planned.Add(new PlannedOutput(kind, path, kind.Streams(this)));
+            }
+        }
+
+        foreach (var name in Files.Keys)
+        {
+            if (!planned.Exists(output => output.Kind.Name == name))
+            {
+                throw new RibomeshException($"this ribomesh has no output '{name}'; use one version on all machines");
+            }
+        }
+
+        return planned;
+    }
+
+    public List<string> Paths() => Planned().ConvertAll(output => output.Path);
 
     /// <summary>Switches on what these outputs need from the pipeline.</summary>
     public AlignOptions Require(AlignOptions options)
     {
-        var showsConfidence = Confidence is not null || Html is not null || AlignmentFormat == AlignmentFormat.Stockholm;
-        return Findings.Require(showsConfidence ? options with { KeepConfidence = true } : options);
+        var planned = Planned();
+        if (planned.Exists(output => output.Kind.NeedsConfidence(this)))
+        {
+            options = options with { KeepConfidence = true };
+        }
+
+        return options.Analysis.Search is null && planned.Exists(output => output.Kind.NeedsSearch)
+            ? options with { Analysis = options.Analysis with { Search = new() } }
+            : options;
     }
-
-    /// <summary>Refuses an output that results made with these options cannot fill.</summary>
-    public void RequireFits(AlignOptions options)
-    {
-        if (Confidence is not null && (options.Prealigned || options.Method.Kind != AlignmentMethod.Poa))
-        {
-            throw new RibomeshException("--confidence needs the default method, the only one that has probabilities, and not --prealigned");
-        }
-
-        if (Confidence is not null && !options.KeepConfidence)
-        {
-            throw new RibomeshException("--confidence needs results that were made with --keep-confidence");
-        }
-
-        if (Mothur && options.Style.Alphabet == Alphabet.Rna)
-        {
-            throw new RibomeshException("--mothur writes T, because mothur reads U as N; leave out --alphabet rna");
-        }
-    }
-
-    /// <summary>A notice for each choice of style that none of these outputs has a use for.</summary>
-    public IEnumerable<string> Idle(RowStyle style) =>
-        Findings.Neighbours is not null ? []
-        : Alignment is not null ? style.IdleIn(AlignmentFormat)
-        : style != new RowStyle() ? ["--alphabet, --terminal-gaps and --line-length have no effect without -o"]
-        : [];
 
     /// <summary>The journal lies beside the first output that is a file. Null if there is none.</summary>
     public string? JournalPath() => Paths().Find(IsFile) is { } first ? first + ".resume" : null;
@@ -90,11 +84,11 @@ internal sealed record OutputOptions
     {
         foreach (var path in Paths().FindAll(IsFile))
         {
-            Housekeeping.Attempt(() => OutputFile.RemoveAbandoned(path!));
+            Housekeeping.Attempt(() => OutputFile.RemoveAbandoned(path));
         }
     }
 
-    private static bool IsFile(string? path) => path is not (null or "-" or "/dev/stdout" or "/dev/stderr")
+    private static bool IsFile(string path) => path is not ("-" or "/dev/stdout" or "/dev/stderr")
         && Path.GetDirectoryName(path) is not ("/dev/fd" or "/proc/self/fd")
         && FileFacts.OfOutput(path).Kind is PathKind.Regular or PathKind.Missing;
 }

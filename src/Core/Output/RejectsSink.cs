@@ -6,10 +6,9 @@ using Ribomesh.Sequences;
 namespace Ribomesh.Output;
 
 /// <summary>Writes the refused records as they came, or as FASTA or FASTQ where a record has no text of its own.</summary>
-internal sealed class RejectsSink(OutputFile file, Action<string>? warn) : IResultSink
+internal sealed class RejectsSink(OutputFile file) : IResultSink
 {
     private readonly Stream stream = file.Stream;
-    private long incomplete;
 
     public void Write(RecordResult result)
     {
@@ -25,17 +24,12 @@ internal sealed class RejectsSink(OutputFile file, Action<string>? warn) : IResu
         }
         else
         {
-            incomplete += result.Query.Fault is null ? 0 : 1;
             Spell(result.Query);
         }
     }
 
     public void Complete()
     {
-        if (incomplete > 0)
-        {
-            warn?.Invoke($"{file.Name}: {incomplete:N0} of its records could not be read whole; take those from the input");
-        }
     }
 
     public void Dispose()

@@ -1,36 +1,127 @@
+using System.Globalization;
+using Ribomesh.Analysis;
+using Ribomesh.Results;
+using static Ribomesh.Output.ReportColumn;
+
 namespace Ribomesh.Output;
 
-/// <summary>The report's first columns, which every run has. Users' scripts read these names, so none may change.</summary>
+/// <summary>
+/// The one table of the report's columns. Users' scripts read them by name and by position, so no name may change, and a new column goes
+/// at the end. The constants are the names that other code reads.
+/// </summary>
 internal static class ReportColumns
 {
     public const string Name = "name";
     public const string Status = "status";
-    public const string Strand = "strand";
     public const string Length = "length";
     public const string FirstColumn = "first_column";
     public const string LastColumn = "last_column";
-    public const string NearestReference = "nearest_reference";
-    public const string Identity = "identity";
     public const string AlignmentQuality = "alignment_quality";
-    public const string ExpectedAccuracy = "expected_accuracy";
     public const string UnalignedHead = "unaligned_head";
     public const string UnalignedTail = "unaligned_tail";
-    public const string Insertions = "insertions";
-    public const string ShiftedBases = "shifted_bases";
     public const string RemovedBases = "removed_bases";
-    public const string Detail = "detail";
+    public const string Taxonomy = "taxonomy";
+    public const string GeneBases = "gene_bases";
+    public const string AmbiguityPercent = "ambiguity_percent";
+    public const string HomopolymerPercent = "homopolymer_percent";
+    public const string VectorPercent = "vector_percent";
+    public const string SequenceQuality = "sequence_quality";
+    public const string PairScore = "pair_score";
+    public const string PintailQuality = "pintail_quality";
+    public const string Chimera = "chimera";
 
-    public static string[] All =>
+    /// <summary>The columns of a run with these stages, in order.</summary>
+    public static List<ReportColumn> Of(AnalysisDescription run) =>
     [
-        Name, Status, Strand, Length, FirstColumn, LastColumn, NearestReference, Identity, AlignmentQuality, ExpectedAccuracy,
-        UnalignedHead, UnalignedTail, Insertions, ShiftedBases, RemovedBases, Detail,
+        Text(Name, result => result.Query.Name, "The first word of the record's header."),
+        Text(Status, result => result.Status, "`aligned`, or the reason for which the record was refused."),
+        Text("strand", result => result.Placement is { } placement ? Word(placement.Strand) : null,
+            "What was done to bring the query onto the reference's strand: `forward`, `reverse`, `reversed-only` or `complemented-only`."),
+        Integer(Length, result => result.Query is { Fault: not null, Residues: [] } ? null : result.Query.Residues.Length,
+            "The record's bases. Empty if it could not be read."),
+        Integer(FirstColumn, result => result.Placement?.Columns[0] + 1, "The column of the row's first base, from 1."),
+        Integer(LastColumn, result => result.Placement?.Columns[^1] + 1, "The column of its last base."),
+        Text("nearest_reference", result => result.Placement?.NearestName, "The most identical of the relatives that it was aligned to."),
+        Number("identity", 4, result => result.Placement?.Identity,
+            "To that row: the share of matches among the columns of their overlap where either has a base."),
+        Number(AlignmentQuality, 1, result => result.Placement?.Quality, "The score, in percent of what a perfect match would get."),
+        Number("expected_accuracy", 4, result => result.Placement?.ExpectedAccuracy,
+            "The share of bases expected to be in the right column. Only the default method has it."),
+        Integer(UnalignedHead, result => result.Placement?.Head, "Bases before the aligned part, whether written or removed."),
+        Integer(UnalignedTail, result => result.Placement?.Tail, "Bases after it."),
+        Integer("insertions", result => result.Placement?.Insertions, "Bases of the aligned part that match no base of any relative."),
+        Integer("shifted_bases", result => result.Placement?.Shifted, "Bases pushed out of their column to make room for others."),
+        Text(RemovedBases, result => result.Placement?.Removed is [_, ..] removed ? Describe(removed) : null,
+            "The bases that the row lacks, as `POSITION:BASES;...`, counted from 1 on the reference's strand."),
+        Text("detail", result => result.Detail, "For a refused record, the cause and the remedy."),
+        .. When(
+            run.Search,
+            Text("search_hits", result => EachHit(result, hit => hit.Name), "The most identical rows, best first, separated by blanks."),
+            Text("search_identities", result => EachHit(result, hit => hit.Identity.ToString("F4", CultureInfo.InvariantCulture)),
+                "Their identities, by the search's definition.")),
+        .. When(
+            run.Taxonomy,
+            Text(Taxonomy, result => result.Findings?.Taxonomy?.Path, "The lineage, as deep as it is supported."),
+            Text("taxonomy_confidence", result => result.Findings?.Taxonomy is { } taxonomy ? Hundredths(taxonomy.Confidence) : null,
+                "The confidence of each of its ranks, from 0 to 1.")),
+        .. run.LcaFields.Select((field, i) => Text(
+            "lca_" + field, result => result.Findings?.FieldLcas[i].Path, "The lineage that a quorum of the hits share in that field.")),
+        .. When(
+            run.Quality,
+            Integer(GeneBases, result => result.Findings?.Quality?.GeneBases, "Aligned bases in the gene's columns."),
+            Number(AmbiguityPercent, 2, result => result.Findings?.Quality?.AmbiguityPercent, "Aligned bases that are ambiguous."),
+            Number(HomopolymerPercent, 2, result => result.Findings?.Quality?.HomopolymerPercent,
+                "Aligned bases that follow the fourth of a run of one base."),
+            Integer("homopolymer_events", result => result.Findings?.Quality?.HomopolymerEvents, "Runs of five or more of one base.")),
+        .. When(
+            run.Vectors,
+            Number(VectorPercent, 2, result => result.Findings?.Quality?.VectorPercent,
+                "Unaligned bases that match a vector, for each 100 aligned bases.")),
+        .. When(
+            run.Quality,
+            Number(SequenceQuality, 1, result => result.Findings?.Quality?.SequenceQuality,
+                "SILVA's score from ambiguities and homopolymers; 100 is best.")),
+        .. When(
+            run.PairScore,
+            Number(PairScore, 1, result => result.Findings?.Quality?.PairScore, "How well the bases in paired columns pair.")),
+        .. When(
+            run.Quality,
+            Integer(PintailQuality, result => (int?)result.Findings?.Quality?.PintailQuality,
+                "How evenly the query differs from its relatives along the gene; 100 is best.")),
+        .. When(
+            run.Chimeras,
+            Text(Chimera, result => result.Findings is null ? null : result.Findings.Chimera is null ? "no" : "yes", "`yes` or `no`."),
+            Number("chimera_score", 1, result => result.Findings?.Chimera?.Score, "The strength of the evidence for a chimera."),
+            Text("chimera_left_parent", result => result.Findings?.Chimera?.LeftParent, "The row that explains it up to the breakpoint."),
+            Text("chimera_right_parent", result => result.Findings?.Chimera?.RightParent, "The row that explains the rest."),
+            Integer("chimera_breakpoint", result => result.Findings?.Chimera?.Breakpoint + 1, "The row's last base from the left parent."),
+            Integer("chimera_breakpoint_column", result => result.Findings?.Chimera?.BreakpointColumn + 1, "That base's column.")),
     ];
 
-    public static string Word(Results.Strand strand) => strand switch
+    public static string Word(Strand strand) => strand switch
     {
-        Results.Strand.Forward => "forward",
-        Results.Strand.Reverse => "reverse",
-        Results.Strand.ReversedOnly => "reversed-only",
+        Strand.Forward => "forward",
+        Strand.Reverse => "reverse",
+        Strand.ReversedOnly => "reversed-only",
         _ => "complemented-only",
     };
+
+    private static ReportColumn[] When(bool isPresent, params ReportColumn[] columns) => isPresent ? columns : [];
+
+    private static string Describe(RemovedBases[] removed) => string.Join(';', removed.Select(run => $"{run.Position + 1}:{run.Letters}"));
+
+    private static string? EachHit(RecordResult result, Func<SearchHit, string> show) =>
+        result.Findings?.Hits is { } hits ? string.Join(' ', hits.Select(show)) : null;
+
+    /// <summary>Fractions as "1.00;0.97". Written by hand, since the general formatter would cost as much as classifying a read.</summary>
+    private static string Hundredths(float[] values) => string.Create(Math.Max(0, 5 * values.Length - 1), values, static (text, all) =>
+    {
+        text.Fill(';');
+        for (var i = 0; i < all.Length; i++)
+        {
+            var percent = Classification.Percent(all[i]);
+            ReadOnlySpan<char> digits = [(char)('0' + percent / 100), '.', (char)('0' + percent / 10 % 10), (char)('0' + percent % 10)];
+            digits.CopyTo(text[(5 * i)..]);
+        }
+    });
 }

@@ -1,50 +1,40 @@
 using Ribomesh.IO;
-using Ribomesh.Output.Html;
-using Ribomesh.Pipeline;
-using Ribomesh.Reference;
 using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 
-/// <summary>All outputs of a run, as one sink.</summary>
+/// <summary>Outputs of a run, as one sink. It owns their files: on <see cref="Complete"/> all get their names, or none does.</summary>
 internal sealed class ResultSinks : IResultSink
 {
+    private readonly List<(PlannedOutput Output, OutputFile File)> files = [];
     private readonly List<IResultSink> sinks = [];
-    private readonly List<OutputFile> files = [];
-    private readonly int threads;
+    private readonly Action<string>? warn;
     private WriteBehind? writeBehind;
 
-    private ResultSinks(int threads) => this.threads = threads;
-
-    public RunSummary Summary { get; } = new();
-
-    /// <param name="outputs">What to write.</param>
-    /// <param name="options">The options that the results were made with.</param>
-    /// <param name="run">What they have in common.</param>
-    /// <param name="reference">Called only for an output that shows reference rows. The index stays the caller's.</param>
-    /// <param name="searchDatabase">The same for the search database, if the run has one.</param>
-    public static ResultSinks Open(
-        OutputOptions outputs,
-        AlignOptions options,
-        RunDescription run,
-        Func<ReferenceIndex> reference,
-        Func<ReferenceIndex>? searchDatabase = null)
+    /// <param name="outputs">Some or all of those that the context plans.</param>
+    /// <param name="create">Opens an output's file. Null creates it at its path.</param>
+    public ResultSinks(OutputContext context, IEnumerable<PlannedOutput> outputs, Func<PlannedOutput, OutputFile>? create = null)
     {
-        outputs.RequireFits(options);
-        var all = new ResultSinks(outputs.Threads);
+        warn = context.Outputs.Warn;
         try
         {
-            all.Add(outputs, options, run, reference);
-            var searched = run.Analysis.SearchDatabase ? searchDatabase ?? NoSearchDatabase : reference;
-            all.sinks.AddRange(outputs.Findings.Open(options, run, searched, all.Create, outputs.Warn));
-            return all;
+            foreach (var output in outputs)
+            {
+                var file = create?.Invoke(output) ?? OutputFile.Create(output.Path, context.Outputs.Threads);
+                file.IsOmittedWhenEmpty = output.Kind.IsOmittedWhenEmpty;
+                files.Add((output, file));
+                sinks.Add(output.Kind.Open(file, context));
+                writeBehind ??= output.Kind.Name == OutputTable.Alignment ? WriteBehind.Start(file.Handle) : null;
+            }
         }
         catch
         {
-            all.Dispose();
+            Dispose();
             throw;
         }
     }
+
+    public RunSummary Summary { get; } = new();
 
     public void Write(RecordResult result)
     {
@@ -55,7 +45,6 @@ internal sealed class ResultSinks : IResultSink
         }
     }
 
-    /// <summary>The alignment gets its name last: where that is, all the others are.</summary>
     public void Complete()
     {
         foreach (var sink in sinks)
@@ -64,64 +53,20 @@ internal sealed class ResultSinks : IResultSink
         }
 
         writeBehind?.Dispose();
-        OutputFile.CommitAll(Enumerable.Reverse(files));
+        OutputFile.CommitAll(Enumerable.Reverse(files).Select(opened => opened.File));
+        foreach (var (output, file) in files)
+        {
+            if (output.Kind.Remark(Summary) is { } remark)
+            {
+                warn?.Invoke($"{file.Name}: {remark}");
+            }
+        }
     }
 
     public void Dispose()
     {
         writeBehind?.Dispose();
-        foreach (var sink in sinks)
-        {
-            sink.Dispose();
-        }
-
-        foreach (var file in files)
-        {
-            file.Dispose();
-        }
-    }
-
-    private static ReferenceIndex NoSearchDatabase() =>
-        throw new RibomeshException("the neighbours are rows of the run's search database, which this command cannot read");
-
-    private void Add(OutputOptions outputs, AlignOptions options, RunDescription run, Func<ReferenceIndex> reference)
-    {
-        if (outputs.Alignment is { } alignment)
-        {
-            var file = Create(alignment);
-            writeBehind = WriteBehind.Start(file.Handle);
-            sinks.Add(outputs.Mothur
-                ? new MothurSink(file, Create(MothurSink.ReportPath(alignment)), options, reference())
-                : new AlignmentSink(file.Stream, outputs.AlignmentFormat, options.Style, run, outputs.Warn)
-                {
-                    WithConfidence = options.KeepConfidence,
-                });
-        }
-
-        if (outputs.Report is { } report)
-        {
-            sinks.Add(new ReportSink(Create(report), run.Analysis));
-        }
-
-        if (outputs.Rejects is { } rejects)
-        {
-            sinks.Add(new RejectsSink(Create(rejects), outputs.Warn));
-        }
-
-        if (outputs.Confidence is { } confidence)
-        {
-            sinks.Add(new ConfidenceSink(Create(confidence)));
-        }
-
-        if (outputs.Html is { } html)
-        {
-            sinks.Add(new RunReportSink(html, run.Width, reference));
-        }
-    }
-
-    private OutputFile Create(string path)
-    {
-        files.Add(OutputFile.Create(path, threads));
-        return files[^1];
+        sinks.ForEach(sink => sink.Dispose());
+        files.ForEach(opened => opened.File.Dispose());
     }
 }

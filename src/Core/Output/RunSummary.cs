@@ -1,14 +1,27 @@
 using System.Globalization;
 using System.Text;
+using Ribomesh.IO;
 using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 
-/// <summary>Counts results for the closing summary.</summary>
-internal sealed class RunSummary
+/// <summary>Counts results for the closing summary. The summaries of a run's parts, added in order, give that of the whole.</summary>
+internal sealed class RunSummary : ITagged<RunSummary>
 {
     public const int ManyShifted = 20;
 
+    private const int LongestName = 60;
+
+    /// <summary>What is counted among the aligned records. Stored summaries hold the counts in this order, so add at the end.</summary>
+    private static readonly Tally[] Tallies =
+    [
+        new("turned to the reference's strand", placement => placement.Strand != Strand.Forward),
+        new("with bases removed", placement => placement.Removed.Length > 0),
+        new($"with over {ManyShifted} bases shifted for lack of free columns", placement => placement.Shifted > ManyShifted,
+            "To shift none, leave out inserted bases that have no room: --insertion remove, under any method but nast."),
+    ];
+
+    private readonly long[] counts = new long[Tallies.Length];
     private readonly List<Refusal> refusals = [];
 
     public long Records { get; private set; }
@@ -17,14 +30,42 @@ internal sealed class RunSummary
 
     public long Refused => Records - Aligned;
 
-    /// <summary>Aligned records that had to be turned.</summary>
-    public long Turned { get; private set; }
+    /// <summary>Refused records that the reader could not take whole, and whose text was not kept.</summary>
+    public long Unreadable { get; private set; }
 
-    /// <summary>Aligned records that lost bases.</summary>
-    public long Shortened { get; private set; }
+    /// <summary>The number of refused records for each status, in the order in which the statuses first occurred.</summary>
+    public IEnumerable<(string Status, long Count)> Refusals => refusals.Select(refusal => (refusal.Status, refusal.Count));
 
-    /// <summary>Aligned records in which many bases were pushed out of their columns, to make room for others.</summary>
-    public long Crowded { get; private set; }
+    public static RunSummary Decode(ReadOnlyMemory<byte> bytes) => Read(new TaggedFields(bytes));
+
+    public static RunSummary Read(TaggedFields fields)
+    {
+        var summary = new RunSummary { Records = fields.Number(1) ?? 0, Aligned = fields.Number(2) ?? 0, Unreadable = fields.Number(3) ?? 0 };
+        var stored = fields.Custom(4)?.Many(bytes => bytes.Number()) ?? [];
+        stored.AsSpan(0, Math.Min(stored.Length, Tallies.Length)).CopyTo(summary.counts);
+        summary.refusals.AddRange(fields.Items<Refusal>(5) ?? []);
+        return summary;
+    }
+
+    public byte[] Encode()
+    {
+        var bytes = new ByteWriter();
+        Write(new TaggedWriter(bytes));
+        return bytes.Written.ToArray();
+    }
+
+    public void Write(TaggedWriter fields)
+    {
+        fields.Number(1, Records);
+        fields.Number(2, Aligned);
+        fields.Number(3, Unreadable);
+        fields.Custom(4, counts, static (bytes, all) =>
+        {
+            bytes.Number(all.Length);
+            Array.ForEach(all, bytes.Number);
+        });
+        fields.Items(5, refusals.ToArray());
+    }
 
     public void Add(RecordResult result)
     {
@@ -32,25 +73,36 @@ internal sealed class RunSummary
         if (result.Placement is { } placement)
         {
             Aligned++;
-            Turned += placement.Strand == Strand.Forward ? 0 : 1;
-            Shortened += placement.Removed.Length == 0 ? 0 : 1;
-            Crowded += placement.Shifted > ManyShifted ? 1 : 0;
+            for (var i = 0; i < counts.Length; i++)
+            {
+                counts[i] += Tallies[i].Counts(placement) ? 1 : 0;
+            }
+
             return;
         }
 
-        foreach (var refusal in refusals)
-        {
-            if (refusal.First.Status == result.Status)
-            {
-                refusal.Count++;
-                return;
-            }
-        }
-
-        refusals.Add(new Refusal(result));
+        Unreadable += result.Query is { Fault: not null, Raw: null or [] } ? 1 : 0;
+        (RefusalOf(result.Status) ?? Begin(result.Status, Describe(result))).Count++;
     }
 
-    /// <summary>The totals, then a line for each reason of refusal with its first case.</summary>
+    /// <summary>Adds the summary of the records that follow those counted here.</summary>
+    public void Add(RunSummary later)
+    {
+        Records += later.Records;
+        Aligned += later.Aligned;
+        Unreadable += later.Unreadable;
+        for (var i = 0; i < counts.Length; i++)
+        {
+            counts[i] += later.counts[i];
+        }
+
+        foreach (var refusal in later.refusals)
+        {
+            (RefusalOf(refusal.Status) ?? Begin(refusal.Status, refusal.FirstCase)).Count += refusal.Count;
+        }
+    }
+
+    /// <summary>The totals, then a line for each reason of refusal with its first case, then any advice.</summary>
     /// <param name="elapsed">The time to report, if any.</param>
     public List<string> Lines(TimeSpan? elapsed = null)
     {
@@ -60,41 +112,53 @@ internal sealed class RunSummary
             totals.Append(" in ").Append(time.TotalSeconds.ToString("0.0", CultureInfo.InvariantCulture)).Append(" s");
         }
 
-        AppendCount(totals, Turned, "turned to the reference's strand");
-        AppendCount(totals, Shortened, "with bases removed");
-        AppendCount(totals, Crowded, $"with over {ManyShifted} bases shifted for lack of free columns");
-        AppendCount(totals, Refused, "refused");
-        List<string> lines = [totals.Append(Refused > 0 ? ':' : '.').ToString()];
-        foreach (var refusal in refusals)
+        List<string> advice = [];
+        for (var i = 0; i < counts.Length; i++)
         {
-            var (query, status, detail, _, _) = refusal.First;
-            var name = query.Name.Length > 60 ? query.Name[..60] + "..." : query.Name;
-            var origin = query.Origin.File is null ? "" : $" ({query.Origin})";
-            lines.Add($"  {Number(refusal.Count)} {status}{(refusal.Count > 1 ? ", first" : ",")} {name}{origin}: {detail}");
+            if (counts[i] > 0)
+            {
+                totals.Append("; ").Append(Number(counts[i])).Append(' ').Append(Tallies[i].Phrase);
+                advice.AddRange(Tallies[i].Advice is { } line ? [line] : []);
+            }
         }
 
-        if (Crowded > 0)
-        {
-            lines.Add("To shift none, leave out inserted bases that have no room: --insertion remove, under any method but nast.");
-        }
-
-        return lines;
+        totals.Append(Refused > 0 ? $"; {Number(Refused)} refused:" : ".");
+        var cases = refusals.ConvertAll(
+            refusal => $"  {Number(refusal.Count)} {refusal.Status}{(refusal.Count > 1 ? ", first" : ",")} {refusal.FirstCase}");
+        return [totals.ToString(), .. cases, .. advice];
     }
 
     private static string Number(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
 
-    private static void AppendCount(StringBuilder text, long count, string what)
+    private static string Describe(RecordResult refused)
     {
-        if (count > 0)
-        {
-            text.Append("; ").Append(Number(count)).Append(' ').Append(what);
-        }
+        var query = refused.Query;
+        var name = query.Name.Length > LongestName ? query.Name[..LongestName] + "..." : query.Name;
+        var origin = string.IsNullOrEmpty(query.Origin.File) ? "" : $" ({query.Origin})";
+        return $"{name}{origin}: {refused.Detail}";
     }
 
-    private sealed class Refusal(RecordResult first)
-    {
-        public RecordResult First => first;
+    private Refusal? RefusalOf(string status) => refusals.Find(refusal => refusal.Status == status);
 
-        public long Count { get; set; } = 1;
+    private Refusal Begin(string status, string firstCase)
+    {
+        refusals.Add(new Refusal(status, firstCase));
+        return refusals[^1];
+    }
+
+    private sealed record Tally(string Phrase, Func<Placement, bool> Counts, string? Advice = null);
+
+    private sealed record Refusal(string Status, string FirstCase) : ITagged<Refusal>
+    {
+        public long Count { get; set; }
+
+        public static Refusal Read(TaggedFields fields) => new(fields.Text(1) ?? "", fields.Text(2) ?? "") { Count = fields.Number(3) ?? 0 };
+
+        public void Write(TaggedWriter fields)
+        {
+            fields.Text(1, Status);
+            fields.Text(2, FirstCase);
+            fields.Number(3, Count);
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Ribomesh.IO;
 using Ribomesh.Results;
 
 namespace Ribomesh.Output;
@@ -21,7 +22,7 @@ internal abstract class TaxonomySink(Stream stream) : IResultSink
 }
 
 /// <summary>The taxonomy file of mothur's classify.seqs: "name, tab, Bacteria(100);Firmicutes(97);".</summary>
-internal sealed class MothurTaxonomySink(Stream stream) : TaxonomySink(stream)
+internal sealed class MothurTaxonomySink(OutputFile file) : TaxonomySink(file.Stream)
 {
     protected override void Write(string name, Classification taxonomy)
     {
@@ -40,8 +41,8 @@ internal sealed class MothurTaxonomySink(Stream stream) : TaxonomySink(stream)
 /// <summary>What QIIME 2 imports as FeatureData[Taxonomy]. The confidence is that of the deepest rank.</summary>
 internal sealed class QiimeTaxonomySink : TaxonomySink
 {
-    public QiimeTaxonomySink(Stream stream)
-        : base(stream) => Text.Write("Feature ID\tTaxon\tConfidence\n");
+    public QiimeTaxonomySink(OutputFile file)
+        : base(file.Stream) => Text.Write(file.Continues ? "" : "Feature ID\tTaxon\tConfidence\n");
 
     protected override void Write(string name, Classification taxonomy)
     {

@@ -83,14 +83,15 @@ internal sealed record AlignOptions
 
     public PublishedRequest ForPublishedMethod() => new(Method, Overhang, Realign, ExhaustiveFamilySearch);
 
-    public string ToJson() => JsonSerializer.Serialize(this, StoredJson.Options);
+    /// <summary>Names only the options that are in use, so that an older node refuses only what it really lacks.</summary>
+    public string ToJson() => JsonSerializer.Serialize(this, StoredJson.Sparse);
 
     /// <summary>Refuses a member it does not know: an older node must not silently ignore a newer client's option.</summary>
     public static AlignOptions FromJson(string json)
     {
         try
         {
-            return JsonSerializer.Deserialize<AlignOptions>(json, StoredJson.Options) ?? throw new JsonException("They are null.");
+            return JsonSerializer.Deserialize<AlignOptions>(json, StoredJson.Sparse) ?? throw new JsonException("They are null.");
         }
         catch (JsonException error)
         {

@@ -11,10 +11,17 @@ namespace Ribomesh.Pipeline;
 /// </summary>
 internal sealed class AlignPipeline : IDisposable
 {
+    private readonly ReferenceIndex? ownSearchDatabase;
+
     /// <param name="index">The reference.</param>
     /// <param name="options">They are checked here.</param>
     /// <param name="attachments">The file for each <see cref="Attachment"/> role that the run has.</param>
-    public AlignPipeline(ReferenceIndex index, AlignOptions options, IReadOnlyDictionary<string, string>? attachments = null)
+    /// <param name="searchDatabase">That attachment's index, if the caller has it open. It stays the caller's.</param>
+    public AlignPipeline(
+        ReferenceIndex index,
+        AlignOptions options,
+        IReadOnlyDictionary<string, string>? attachments = null,
+        ReferenceIndex? searchDatabase = null)
     {
         options.Validate();
         (Index, Options) = (index, options);
@@ -28,7 +35,21 @@ internal sealed class AlignPipeline : IDisposable
 
         // With these options a result depends on more than the record's letters.
         Repeats = options.Prealigned || options.LeaveQueryOut || options.MaxIdentity < 1 ? null : new RepeatedQueries();
-        Analyser = Analyser.Open(index, options.Analysis, attachments);
+        attachments ??= new Dictionary<string, string>();
+        if (searchDatabase is null && attachments.TryGetValue(Attachment.SearchDatabase, out var path))
+        {
+            searchDatabase = ownSearchDatabase = ReferenceStore.Open(path, Environment.ProcessorCount);
+        }
+
+        try
+        {
+            Analyser = Analyser.Open(index, options.Analysis, attachments, searchDatabase);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
     public ReferenceIndex Index { get; }
@@ -51,5 +72,12 @@ internal sealed class AlignPipeline : IDisposable
 
     public RecordProcessor CreateProcessor() => new(this);
 
-    public void Dispose() => Analyser?.Dispose();
+    /// <summary>For a run over users' records, which one record must not end.</summary>
+    public GuardedProcessor CreateGuardedProcessor() => new(() =>
+    {
+        var processor = CreateProcessor();
+        return record => processor.Process(record);
+    });
+
+    public void Dispose() => ownSearchDatabase?.Dispose();
 }

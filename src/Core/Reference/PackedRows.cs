@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using System.Text;
+using Ribomesh.IO;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Reference;
@@ -65,13 +65,7 @@ internal sealed class PackedRows
             }
 
             counts[Masks * column + mask]++;
-            var number = (uint)((column - previous - 1) << 4 | mask);
-            for (; number >= 0x80; number >>= 7)
-            {
-                buffer[used++] = (byte)(number | 0x80);
-            }
-
-            buffer[used++] = (byte)number;
+            used = Varint.Put(buffer, used, (uint)((column - previous - 1) << 4 | mask));
             previous = column;
         }
 
@@ -92,12 +86,7 @@ internal sealed class PackedRows
         var (at, column) = (0, -1);
         for (var i = 0; i < length; i++)
         {
-            int number = bytes[at++];
-            for (var shift = 7; bytes[at - 1] >= 0x80; shift += 7)
-            {
-                number = (number & ((1 << shift) - 1)) | bytes[at++] << shift;
-            }
-
+            var number = (int)Varint.Take(bytes, ref at);
             masks[i] = (byte)(number & 15);
             columns[i] = column += (number >> 4) + 1;
         }
@@ -143,9 +132,8 @@ internal sealed class PackedRows
             return row.Header;
         }
 
-        using var text = new MemoryStream();
-        using var writer = new BinaryWriter(text, Encoding.UTF8);
-        writer.Write(row.Header);
+        var text = new ByteWriter();
+        text.Raw(row.Header);
         foreach (var (key, value) in row.Fields)
         {
             if (keyNumbers.TryAdd(key, FieldKeys.Count))
@@ -153,10 +141,10 @@ internal sealed class PackedRows
                 FieldKeys.Add(key);
             }
 
-            writer.Write7BitEncodedInt(keyNumbers[key]);
-            writer.Write(value);
+            text.Number(keyNumbers[key]);
+            text.Text(value);
         }
 
-        return text.ToArray();
+        return text.Written.ToArray();
     }
 }

@@ -1,3 +1,4 @@
+using Ribomesh.IO;
 
 namespace Ribomesh.Results;
 
@@ -13,10 +14,19 @@ internal enum Strand
 }
 
 /// <summary>Consecutive bases left out of a row. <c>Position</c> counts from 0 in the query as turned to the reference's strand.</summary>
-internal readonly record struct RemovedBases(int Position, string Letters);
+internal readonly record struct RemovedBases(int Position, string Letters) : ITagged<RemovedBases>
+{
+    public static RemovedBases Read(TaggedFields fields) => new(fields.Int(1) ?? 0, fields.Text(2) ?? "");
+
+    public void Write(TaggedWriter fields)
+    {
+        fields.Number(1, Position);
+        fields.Text(2, Letters);
+    }
+}
 
 /// <summary>A query in the reference's columns, which count from 0. It can be written without the index.</summary>
-internal sealed record Placement
+internal sealed record Placement : ITagged<Placement>
 {
     public required Strand Strand { get; init; }
 
@@ -65,4 +75,53 @@ internal sealed record Placement
 
     /// <summary>The rows used, nearest by k-mers first.</summary>
     public Relative[] Family { get; init; } = [];
+
+    public static Placement Read(TaggedFields fields) => new()
+    {
+        Strand = (Strand)(fields.Int(1) ?? 0),
+        Residues = fields.Bytes(2) ?? [],
+        Columns = fields.Custom(3) is { } columns ? columns.Columns(columns.Count()) : [],
+        Confidence = fields.Floats(4),
+        Removed = fields.Items<RemovedBases>(5) ?? [],
+        NearestRow = fields.Int(6) ?? 0,
+        NearestName = fields.Text(7) ?? "",
+        NearestLength = fields.Int(8) ?? 0,
+        Identity = fields.Float(9) ?? 0,
+        Quality = fields.Float(10) ?? 0,
+        ExpectedAccuracy = fields.Float(11),
+        Head = fields.Int(12) ?? 0,
+        Tail = fields.Int(13) ?? 0,
+        AlignedPart = (fields.Int(14) ?? 0)..(fields.Int(15) ?? 0),
+        Insertions = fields.Int(16) ?? 0,
+        LongestInsertion = fields.Int(17) ?? 0,
+        Shifted = fields.Int(18) ?? 0,
+        Family = fields.Custom(19)?.Many(Relative.Read) ?? [],
+    };
+
+    public void Write(TaggedWriter fields)
+    {
+        fields.Number(1, (int)Strand);
+        fields.Bytes(2, Residues);
+        fields.Custom(3, Columns, static (bytes, columns) =>
+        {
+            bytes.Number(columns.Length);
+            bytes.Columns(columns);
+        });
+        fields.Floats(4, Confidence);
+        fields.Items(5, Removed);
+        fields.Number(6, NearestRow);
+        fields.Text(7, NearestName);
+        fields.Number(8, NearestLength);
+        fields.Float(9, Identity);
+        fields.Float(10, Quality);
+        fields.Float(11, ExpectedAccuracy);
+        fields.Number(12, Head);
+        fields.Number(13, Tail);
+        fields.Number(14, AlignedPart.Start.GetOffset(Columns.Length));
+        fields.Number(15, AlignedPart.End.GetOffset(Columns.Length));
+        fields.Number(16, Insertions);
+        fields.Number(17, LongestInsertion);
+        fields.Number(18, Shifted);
+        fields.Custom(19, Family, Relative.WriteAll);
+    }
 }

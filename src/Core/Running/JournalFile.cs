@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using Ribomesh.IO;
 
 namespace Ribomesh.Running;
 
@@ -43,6 +44,8 @@ internal sealed class JournalFile : IDisposable
 
     public string Path { get; }
 
+    public long Length => stream.Length;
+
     private static ReadOnlySpan<byte> Kind => "ribomesh journal "u8;
 
     private static ReadOnlySpan<byte> Signature => "ribomesh journal 1\n"u8;
@@ -67,14 +70,27 @@ internal sealed class JournalFile : IDisposable
             return null;
         }
 
-        using var reader = new BinaryReader(new MemoryStream(block.Results));
+        var reader = new ByteReader(block.Results);
         var settings = new Dictionary<string, string>();
         for (var i = 0; i < block.Records; i++)
         {
-            settings[reader.ReadString()] = reader.ReadString();
+            settings[reader.Text()] = reader.Text();
         }
 
         return settings;
+    }
+
+    /// <summary>Whether a run has saved results here, in any version of the format.</summary>
+    public bool HasResults()
+    {
+        try
+        {
+            return ReadSettings() is not null && ReadBlock() is not null;
+        }
+        catch (RibomeshException)
+        {
+            return true;
+        }
     }
 
     /// <summary>Returns null at the end, and cuts off what follows, so that new blocks can be written.</summary>
@@ -102,12 +118,11 @@ internal sealed class JournalFile : IDisposable
     /// <summary>Discards what the file holds.</summary>
     public void Start(IReadOnlyDictionary<string, string> settings)
     {
-        using var content = new MemoryStream();
-        using var writer = new BinaryWriter(content);
+        var content = new ByteWriter();
         foreach (var (name, value) in settings)
         {
-            writer.Write(name);
-            writer.Write(value);
+            content.Text(name);
+            content.Text(value);
         }
 
         // Truncating to nothing makes ext4 write the whole file out when it is closed, so a new file is left alone.
@@ -118,7 +133,7 @@ internal sealed class JournalFile : IDisposable
 
         stream.Position = 0;
         Write(Signature);
-        WriteBlock(settings.Count, 0, content.ToArray());
+        WriteBlock(settings.Count, 0, content.Written);
     }
 
     public void WriteBlock(int records, ulong queryHash, ReadOnlySpan<byte> content)

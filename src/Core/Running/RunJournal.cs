@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
@@ -15,48 +16,75 @@ internal sealed class RunJournal : IDisposable
     private const int BlockBytes = 64 * 1024;
     private const long BlockMilliseconds = 250;
 
+    /// <summary>The setting that tells which build made the results. Another build may continue them.</summary>
+    private const string BuildSetting = "the version of ribomesh";
+
+    /// <summary>Only the journals of ribomesh 0.1 have this setting. The queries are compared as they are replayed.</summary>
+    private const string QueriesSetting = "the content of --input";
+
+    /// <summary>The journals of all stopped runs with these outputs, and this run's own. They stay locked.</summary>
+    private readonly List<JournalFile> all;
     private readonly JournalFile file;
     private readonly bool withFamily;
-    private readonly MemoryStream block = new(2 * BlockBytes);
-    private readonly BinaryWriter writer;
+    private readonly ByteWriter block = new();
     private readonly XxHash3 queries = new();
     private int count;
     private long blockStarted = Environment.TickCount64;
 
-    private RunJournal(JournalFile file, bool withFamily, bool continues)
-    {
-        this.file = file;
-        this.withFamily = withFamily;
-        Continues = continues;
-        writer = new BinaryWriter(block);
-    }
+    private RunJournal(List<JournalFile> all, JournalFile file, bool withFamily) =>
+        (this.all, this.file, this.withFamily) = (all, file, withFamily);
 
     /// <summary>Whether this takes up an earlier run.</summary>
-    public bool Continues { get; }
+    public bool Continues { get; private init; }
 
-    /// <param name="path">The journal. It stays locked until this is disposed.</param>
+    /// <summary>Whether another build of ribomesh began the run that this takes up.</summary>
+    public bool ContinuesOtherBuild { get; private init; }
+
+    /// <summary>Whether ribomesh 0.1 began it, whose defaults were different.</summary>
+    public bool ContinuesFirstRelease { get; private init; }
+
+    /// <summary>The journal of a stopped run that this one does not take up. It is kept until this run has succeeded.</summary>
+    public string? Kept => all.Find(other => other != file)?.Path;
+
+    /// <param name="path">The journal. If it holds a stopped run that is not continued, the new one is PATH.2, then PATH.3, and so on.</param>
     /// <param name="settings">Everything that must be the same for a run to be continued, by the name that the user knows.</param>
-    /// <param name="resume">Continue the run that is there, if any, instead of starting over.</param>
+    /// <param name="resume">Continue the stopped run with these settings that came furthest, if there is any stopped run.</param>
     /// <param name="withFamily">Whether an output shows a query's relatives.</param>
     public static RunJournal Open(string path, IReadOnlyDictionary<string, string> settings, bool resume, bool withFamily)
     {
-        var file = new JournalFile(path);
+        List<JournalFile> all = [new JournalFile(path)];
         try
         {
-            if (resume && file.ReadSettings() is { } earlier)
+            while (File.Exists(NextPath()))
             {
-                RequireSame(path, earlier, settings);
-                return new RunJournal(file, withFamily, continues: true);
+                all.Add(new JournalFile(NextPath()));
             }
 
-            file.Start(settings);
-            return new RunJournal(file, withFamily, continues: false);
+            if (resume && FindStopped(all, settings) is var (stopped, earlier))
+            {
+                return new RunJournal(all, stopped, withFamily)
+                {
+                    Continues = true,
+                    ContinuesOtherBuild = earlier.GetValueOrDefault(BuildSetting) != ContentHash.OfThisBuild,
+                    ContinuesFirstRelease = earlier.ContainsKey(QueriesSetting),
+                };
+            }
+
+            if (all[^1].HasResults())
+            {
+                all.Add(new JournalFile(NextPath()));
+            }
+
+            all[^1].Start(new Dictionary<string, string>(settings) { [BuildSetting] = ContentHash.OfThisBuild });
+            return new RunJournal(all, all[^1], withFamily);
         }
         catch
         {
-            file.Dispose();
+            all.ForEach(file => file.Dispose());
             throw;
         }
+
+        string NextPath() => $"{path}.{all.Count + 1}";
     }
 
     /// <summary>Takes from the source the records that already have results, and writes those. Returns how many there were.</summary>
@@ -75,10 +103,10 @@ internal sealed class RunJournal : IDisposable
 
             if (records.Count < saved.Records || TakeHash() != saved.QueryHash)
             {
-                throw Refusal(file.Path, $"the input differs within records {replayed + 1} to {replayed + saved.Records}");
+                throw Refusal(file.Path, $"the content of --input differs within records {replayed + 1} to {replayed + saved.Records}");
             }
 
-            using var reader = new BinaryReader(new MemoryStream(saved.Results));
+            var reader = new ByteReader(saved.Results);
             foreach (var record in records)
             {
                 sink.Write(ResultCodec.Read(reader, record));
@@ -92,34 +120,47 @@ internal sealed class RunJournal : IDisposable
 
     public void Append(RecordResult result)
     {
-        ResultCodec.Write(writer, result, withFamily);
+        ResultCodec.Write(block, result, withFamily);
         Hash(result.Query);
         count++;
         if (block.Length >= BlockBytes || Environment.TickCount64 - blockStarted >= BlockMilliseconds)
         {
-            file.WriteBlock(count, TakeHash(), block.GetBuffer().AsSpan(0, (int)block.Length));
-            block.SetLength(0);
+            file.WriteBlock(count, TakeHash(), block.Written);
+            block.Clear();
             (count, blockStarted) = (0, Environment.TickCount64);
         }
     }
 
-    public void Delete() => file.Delete();
+    /// <summary>Deletes this run's journal alone.</summary>
+    public void Discard() => file.Delete();
 
-    public void Dispose()
-    {
-        writer.Dispose();
-        file.Dispose();
-    }
+    /// <summary>Deletes the journals of all runs with these outputs, which are now complete.</summary>
+    public void DeleteAll() => Enumerable.Reverse(all).ToList().ForEach(journal => journal.Delete());
 
-    private static void RequireSame(string path, Dictionary<string, string> earlier, IReadOnlyDictionary<string, string> now)
+    public void Dispose() => all.ForEach(journal => journal.Dispose());
+
+    /// <summary>Null if no run was stopped. Throws if some were, but none with these settings.</summary>
+    private static (JournalFile File, Dictionary<string, string> Settings)? FindStopped(
+        List<JournalFile> all, IReadOnlyDictionary<string, string> settings)
     {
-        foreach (var name in now.Keys.Union(earlier.Keys))
+        RibomeshException? refusal = null;
+        foreach (var file in all.OrderByDescending(file => file.Length))
         {
-            if (earlier.GetValueOrDefault(name) != now.GetValueOrDefault(name))
+            if (file.ReadSettings() is not { } earlier)
             {
-                throw Refusal(path, $"{name} has changed since the run that was stopped");
+                continue;
             }
+
+            var compared = settings.Keys.Union(earlier.Keys).Except([BuildSetting, QueriesSetting]);
+            if (compared.FirstOrDefault(name => earlier.GetValueOrDefault(name) != settings.GetValueOrDefault(name)) is not { } changed)
+            {
+                return (file, earlier);
+            }
+
+            refusal ??= Refusal(file.Path, $"{changed} has changed since the run that was stopped");
         }
+
+        return refusal is null ? null : throw refusal;
     }
 
     private static RibomeshException Refusal(string path, string cause) =>

@@ -1,3 +1,4 @@
+using Ribomesh.IO;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
 using ZstdSharp;
@@ -27,7 +28,7 @@ internal sealed class FrameReader : IDisposable
             }
         }
 
-        RecordResult Read(BinaryReader reader) => ResultCodec.Read(
+        RecordResult Read(ByteReader reader) => ResultCodec.Read(
             reader, queries.MoveNext() ? queries.Current : throw new FormatException("The results outnumber the queries."));
     }
 
@@ -40,7 +41,7 @@ internal sealed class FrameReader : IDisposable
             return read(source);
         }
         catch (Exception error) when (error is ZstdException or IOException or FormatException or ArgumentException or OverflowException
-            or IndexOutOfRangeException)
+            or IndexOutOfRangeException or InvalidDataException)
         {
             throw Undecodable(frame, error);
         }
@@ -49,25 +50,25 @@ internal sealed class FrameReader : IDisposable
     private static RibomeshException Undecodable(Frame frame, Exception cause) =>
         new($"records {frame.Records.First + 1} to {frame.Records.End} of the job cannot be decoded; submit it again with ribomesh", cause);
 
-    private IEnumerable<T> Decode<T>(Frame frame, int version, Func<BinaryReader, T> read)
+    private IEnumerable<T> Decode<T>(Frame frame, int version, Func<ByteReader, T> read)
     {
-        using var reader = Guarded(frame, Unpack, frame);
-        if (Guarded(frame, bytes => bytes.ReadByte(), reader) is var found && found != version)
+        var reader = Guarded(frame, Unpack, frame);
+        if (Guarded(frame, bytes => bytes.Byte(), reader) is var found && found > version)
         {
             throw new RibomeshException(
-                $"the job's records have format {found}, and this ribomesh reads format {version}; use one version on all machines");
+                $"the job's records have format {found}, and this ribomesh reads up to {version}; use one version on all machines");
         }
 
         for (var left = frame.Records.Count - 1; left >= 0; left--)
         {
             var item = Guarded(frame, read, reader);
-            yield return left > 0 || reader.BaseStream.Position == frame.Header.PlainLength
+            yield return left > 0 || reader.IsAtEnd
                 ? item
                 : throw Undecodable(frame, new FormatException("Bytes are left over."));
         }
     }
 
-    private BinaryReader Unpack(Frame frame)
+    private ByteReader Unpack(Frame frame)
     {
         ref var buffer = ref plain[frame.Header.Kind == FrameKind.Input ? 0 : 1];
         var length = frame.Header.PlainLength;
@@ -76,6 +77,6 @@ internal sealed class FrameReader : IDisposable
             buffer = new byte[length + (length / 4)];
         }
 
-        return new BinaryReader(new MemoryStream(buffer, 0, decompressor.Unwrap(frame.Packed, buffer.AsSpan(0, length)), writable: false));
+        return new ByteReader(buffer.AsMemory(0, decompressor.Unwrap(frame.Packed, buffer.AsSpan(0, length))));
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using Ribomesh.IO;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
 using ZstdSharp;
@@ -11,14 +12,11 @@ namespace Ribomesh.Shared.Batches;
 internal sealed class FrameWriter : IDisposable
 {
     private readonly Compressor compressor = new(level: 1);
-    private readonly MemoryStream plain = new();
-    private readonly BinaryWriter writer;
+    private readonly ByteWriter plain = new();
     private byte[] scratch = [];
 
     public FrameWriter()
     {
-        writer = new BinaryWriter(plain);
-
         // With four letters, shorter matches are found everywhere by chance, and cost more to store and to decode than they save.
         compressor.SetParameter(ZSTD_cParameter.ZSTD_c_minMatch, 7);
     }
@@ -26,12 +24,12 @@ internal sealed class FrameWriter : IDisposable
     /// <summary>The frame of records that start at number <paramref name="first"/> of the input.</summary>
     public byte[] Input(long first, IReadOnlyList<SequenceRecord> records)
     {
-        plain.SetLength(0);
-        writer.Write((byte)RecordCodec.Version);
+        plain.Clear();
+        plain.Byte(RecordCodec.Version);
         var codec = new RecordCodec();
         foreach (var record in records)
         {
-            codec.Write(writer, record);
+            codec.Write(plain, record);
         }
 
         return plain.Length <= FrameHeader.LengthLimit / 2
@@ -42,33 +40,29 @@ internal sealed class FrameWriter : IDisposable
     /// <summary>The frame of their results. It does not repeat the queries, and has their relatives only on request.</summary>
     public byte[] Results(long first, IEnumerable<RecordResult> results, bool withFamily)
     {
-        plain.SetLength(0);
-        writer.Write((byte)ResultCodec.Version);
+        plain.Clear();
+        plain.Byte(ResultCodec.Version);
         var statuses = new List<string>();
         foreach (var result in results)
         {
-            ResultCodec.Write(writer, result, withFamily);
+            ResultCodec.Write(plain, result, withFamily);
             statuses.Add(result.Status);
         }
 
         return Pack(FrameKind.Result, new RecordRange(first, statuses.Count), RefusalTally.Of(statuses));
     }
 
-    public void Dispose()
-    {
-        writer.Dispose();
-        compressor.Dispose();
-    }
+    public void Dispose() => compressor.Dispose();
 
     private byte[] Pack(FrameKind kind, RecordRange records, ReadOnlySpan<byte> tally)
     {
-        var length = (int)plain.Length;
+        var length = plain.Length;
         if (scratch.Length < Compressor.GetCompressBound(length))
         {
             scratch = new byte[Compressor.GetCompressBound(length + (length / 4))];
         }
 
-        var header = new FrameHeader(kind, records, length, tally.Length, compressor.Wrap(plain.GetBuffer().AsSpan(0, length), scratch));
+        var header = new FrameHeader(kind, records, length, tally.Length, compressor.Wrap(plain.Written, scratch));
         var frame = new byte[header.FrameLength];
         header.Write(frame);
         tally.CopyTo(frame.AsSpan(FrameHeader.Size));

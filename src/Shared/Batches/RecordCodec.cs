@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using Ribomesh.IO;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Shared.Batches;
@@ -29,7 +29,7 @@ internal sealed class RecordCodec
         NewFile = 128,
     }
 
-    public void Write(BinaryWriter writer, SequenceRecord record)
+    public void Write(ByteWriter writer, SequenceRecord record)
     {
         var parts = (record.Columns is null ? 0 : Parts.Columns)
             | (record.Qualities is null ? 0 : Parts.Qualities)
@@ -38,81 +38,74 @@ internal sealed class RecordCodec
             | (record.Fault is null ? 0 : Parts.Fault)
             | (record.Raw is null ? 0 : IsPlainFasta(record) ? Parts.PlainFasta : Parts.Raw)
             | (record.Origin.File == previous.File ? 0 : Parts.NewFile);
-        writer.Write((byte)parts);
+        writer.Byte((byte)parts);
         if ((parts & Parts.NewFile) != 0)
         {
-            writer.Write(record.Origin.File ?? "");
+            writer.Text(record.Origin.File ?? "");
         }
 
-        writer.Write7BitEncodedInt64(record.Origin.Line - previous.Line);
-        writer.Write7BitEncodedInt64(record.Origin.Number - previous.Number);
+        writer.Number(record.Origin.Line - previous.Line);
+        writer.Number(record.Origin.Number - previous.Number);
         previous = record.Origin;
-        writer.Write7BitEncodedInt(record.Width - record.Residues.Length);
-        WriteBytes(writer, record.Header);
-        WriteBytes(writer, record.Residues);
+        writer.Number(record.Width - record.Residues.Length);
+        writer.Bytes(record.Header);
+        writer.Bytes(record.Residues);
         if (record.Columns is { } columns)
         {
-            writer.Write7BitEncodedInt(columns.Length);
-            for (var i = 0; i < columns.Length; i++)
-            {
-                writer.Write7BitEncodedInt(columns[i] - (i > 0 ? columns[i - 1] : 0));
-            }
+            writer.Number(columns.Length);
+            writer.Columns(columns, leastStep: 0);
         }
 
         if (record.Qualities is not null)
         {
-            WriteBytes(writer, record.Qualities);
+            writer.Bytes(record.Qualities);
         }
 
         if (record.Confidence is not null)
         {
-            WriteBytes(writer, MemoryMarshal.AsBytes(record.Confidence.AsSpan()));
+            writer.Number(sizeof(float) * record.Confidence.Length);
+            writer.Floats(record.Confidence);
         }
 
         if (record.Fields.Count > 0)
         {
-            writer.Write7BitEncodedInt(record.Fields.Count);
-            foreach (var (key, value) in record.Fields)
-            {
-                writer.Write(key);
-                writer.Write(value);
-            }
+            writer.Fields(record.Fields);
         }
 
         if (record.Fault is not null)
         {
-            writer.Write(record.Fault.Status);
-            writer.Write(record.Fault.Detail);
+            writer.Text(record.Fault.Status);
+            writer.Text(record.Fault.Detail);
         }
 
         if ((parts & Parts.Raw) != 0)
         {
-            WriteBytes(writer, record.Raw);
+            writer.Bytes(record.Raw);
         }
     }
 
-    public SequenceRecord Read(BinaryReader reader)
+    public SequenceRecord Read(ByteReader reader)
     {
-        var parts = (Parts)reader.ReadByte();
+        var parts = (Parts)reader.Byte();
         previous = new RecordOrigin(
-            (parts & Parts.NewFile) != 0 ? reader.ReadString() : previous.File,
-            previous.Line + reader.Read7BitEncodedInt64(),
-            previous.Number + reader.Read7BitEncodedInt64());
-        var gaps = reader.Read7BitEncodedInt();
-        var header = ReadBytes(reader);
-        var residues = ReadBytes(reader);
+            (parts & Parts.NewFile) != 0 ? reader.Text() : previous.File,
+            previous.Line + reader.Number(),
+            previous.Number + reader.Number());
+        var gaps = reader.NumberUpTo(int.MaxValue);
+        var header = reader.Bytes().ToArray();
+        var residues = reader.Bytes().ToArray();
         return new SequenceRecord
         {
             Origin = previous,
             Header = header,
             Residues = residues,
             Width = residues.Length + gaps,
-            Columns = (parts & Parts.Columns) != 0 ? ReadColumns(reader) : null,
-            Qualities = (parts & Parts.Qualities) != 0 ? ReadBytes(reader) : null,
-            Confidence = (parts & Parts.Confidence) != 0 ? MemoryMarshal.Cast<byte, float>(ReadBytes(reader)).ToArray() : null,
-            Fields = (parts & Parts.Fields) != 0 ? ReadFields(reader) : [],
-            Fault = (parts & Parts.Fault) != 0 ? new RecordFault(reader.ReadString(), reader.ReadString()) : null,
-            Raw = (parts & Parts.Raw) != 0 ? ReadBytes(reader) : (parts & Parts.PlainFasta) != 0 ? PlainFasta(header, residues) : null,
+            Columns = (parts & Parts.Columns) != 0 ? reader.Columns(reader.Count(), leastStep: 0) : null,
+            Qualities = (parts & Parts.Qualities) != 0 ? reader.Bytes().ToArray() : null,
+            Confidence = (parts & Parts.Confidence) != 0 ? reader.Floats(reader.Count() / sizeof(float)) : null,
+            Fields = (parts & Parts.Fields) != 0 ? reader.Fields() : [],
+            Fault = (parts & Parts.Fault) != 0 ? new RecordFault(reader.Text(), reader.Text()) : null,
+            Raw = (parts & Parts.Raw) != 0 ? reader.Bytes().ToArray() : (parts & Parts.PlainFasta) != 0 ? PlainFasta(header, residues) : null,
         };
     }
 
@@ -132,40 +125,4 @@ internal sealed class RecordCodec
         residues.CopyTo(text.AsSpan(header.Length + 2));
         return text;
     }
-
-    private static void WriteBytes(BinaryWriter writer, ReadOnlySpan<byte> bytes)
-    {
-        writer.Write7BitEncodedInt(bytes.Length);
-        writer.Write(bytes);
-    }
-
-    private static byte[] ReadBytes(BinaryReader reader) => reader.ReadBytes(ReadCount(reader));
-
-    private static int[] ReadColumns(BinaryReader reader)
-    {
-        var columns = new int[ReadCount(reader)];
-        for (var i = 0; i < columns.Length; i++)
-        {
-            columns[i] = reader.Read7BitEncodedInt() + (i > 0 ? columns[i - 1] : 0);
-        }
-
-        return columns;
-    }
-
-    private static Field[] ReadFields(BinaryReader reader)
-    {
-        var fields = new Field[ReadCount(reader)];
-        for (var i = 0; i < fields.Length; i++)
-        {
-            fields[i] = new Field(reader.ReadString(), reader.ReadString());
-        }
-
-        return fields;
-    }
-
-    /// <summary>Every item takes a byte at least, which bounds what a wrong count can allocate.</summary>
-    private static int ReadCount(BinaryReader reader) =>
-        reader.Read7BitEncodedInt() is >= 0 and var count && count <= reader.BaseStream.Length - reader.BaseStream.Position
-            ? count
-            : throw new EndOfStreamException();
 }

@@ -50,12 +50,42 @@ public sealed class ResumeTests : AlignTestBase
         foreach (var (file, flag) in new[] { ("first.fasta", "--input"), ("reference.tax", "--taxonomy") })
         {
             var original = Text(file);
-            Scratch.Write(file, original[..^3] + "NN\n");
+            Scratch.Write(file, file == "first.fasta" ? original.Replace(">tailed", ">renamed") : original[..^3] + "NN\n");
             AssertFails(Align($"{Arguments} --resume"), 1, "cannot resume", flag);
             Scratch.Write(file, original);
         }
 
         Assert.Contains("Resumed after", Align($"{Arguments} --resume").Succeeded().Error);
+    }
+
+    [Theory]
+    [InlineData("-i first.fasta damaged.fasta.gz")]
+    [InlineData("-i first.fasta --report /dev/full")]
+    public void A_rerun_that_fails_leaves_the_saved_work_and_says_that_it_is_there(string failing)
+    {
+        NeedUnix();
+        KillPartway();
+        var saved = Bytes("out.fasta.gz.resume").Length;
+        Scratch.Write("damaged.fasta.gz", [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 3, 0xFF, 0xFF]);
+
+        var rerun = Align($"{failing} -o out.fasta.gz");
+
+        Assert.Equal(1, rerun.ExitCode);
+        Assert.Contains("out.fasta.gz.resume holds the work of a stopped run", rerun.Error);
+        Assert.Equal(saved, Bytes("out.fasta.gz.resume").Length);
+        Assert.Contains("Resumed after", Tool.Run(AlignCommand($"{Arguments} --resume"), Piped).Succeeded().Error);
+    }
+
+    [Fact]
+    public void Of_two_stopped_runs_either_can_be_resumed_and_success_deletes_both_journals()
+    {
+        KillPartway();
+        KillPartway(options: " --lowercase unaligned", journal: "out.fasta.gz.resume.2");
+
+        var run = Tool.Run(AlignCommand($"{Arguments} --lowercase unaligned --resume"), Piped).Succeeded();
+
+        Assert.Matches(@"Resumed after [1-9]\d+ sequences", run.Error);
+        Assert.DoesNotContain(Files(), file => file.Contains(".resume") || file.EndsWith(".partial", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -74,12 +104,12 @@ public sealed class ResumeTests : AlignTestBase
     }
 
     /// <summary>The run cannot end by itself, since its standard input stays open.</summary>
-    private void KillPartway(Action? before = null)
+    private void KillPartway(Action? before = null, string options = "", string journal = "out.fasta.gz.resume")
     {
-        using var process = Process.Start(AlignCommand($"{Arguments} --threads 1"))!;
+        using var process = Process.Start(AlignCommand($"{Arguments}{options} --threads 1"))!;
         try
         {
-            WaitUntil(() => new FileInfo(Scratch["out.fasta.gz.resume"]) is { Exists: true, Length: > 200_000 } || process.HasExited);
+            WaitUntil(() => new FileInfo(Scratch[journal]) is { Exists: true, Length: > 200_000 } || process.HasExited);
             Assert.False(process.HasExited);
             before?.Invoke();
         }

@@ -175,7 +175,8 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
 
     private string WriteReport(ReferenceIndex reference, IEnumerable<RecordResult> results)
     {
-        using var sink = new RunReportSink(scratch["run.html"], reference.Width, () => reference);
+        using var page = File.Create(scratch["run.html"]);
+        using var sink = new RunReportSink(page, reference.Width, () => reference);
         foreach (var result in results)
         {
             sink.Write(result);

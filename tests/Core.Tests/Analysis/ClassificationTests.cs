@@ -17,7 +17,7 @@ public class ClassificationTests
     {
         var gene = new SimulatedGene(pace: pace);
         using var index = gene.Index();
-        using var analyser = Open(index);
+        var analyser = Open(index);
         string Classify(string ancestor, double rate) =>
             Analyse(analyser, Window(gene.Mutate(gene.Ancestors[ancestor], rate * pace), from, to)).Taxonomy!.Path;
 
@@ -32,7 +32,7 @@ public class ClassificationTests
         var gene = new SimulatedGene();
         gene.Rows.RemoveAll(row => row.Name.StartsWith("P3", StringComparison.Ordinal) && row.Name != "P3F0G0.0");
         using var index = gene.Index();
-        using var analyser = Open(index);
+        var analyser = Open(index);
         Assert.Equal("Life;P3;F0;G0", Analyse(analyser, gene.Mutate(gene["P3F0G0.0"], 0.02)).Taxonomy!.Path);
         Assert.Equal("Life;P3;F0", Analyse(analyser, gene.Mutate(gene["P3F0G0.0"], 0.09)).Taxonomy!.Path);
         Assert.Equal("", Analyse(analyser, gene.RandomBases(Length)).Taxonomy!.Path);
@@ -48,7 +48,7 @@ public class ClassificationTests
         gene.Rows.Clear();
         gene.Rows.AddRange(Enumerable.Repeat(only, copies));
         using var index = gene.Index();
-        using var analyser = Open(index);
+        var analyser = Open(index);
         Assert.Equal("Life;P0;F0;G0", Analyse(analyser, gene.Mutate(letters, 0.01)).Taxonomy!.Path);
         Assert.Equal("", Analyse(analyser, gene.Mutate(letters, 0.15)).Taxonomy!.Path);
     }
@@ -69,7 +69,7 @@ public class ClassificationTests
         gene.Rows.RemoveAll(row => row.Name is "P0F0G0.1" or "P0F0G0.2" or "P1F0G0.1" or "P1F0G0.2");
         gene.Rows.Add(twin with { Fields = [new Field("tax_slv", "Life;P1;F0;Twin")] });
         using var index = gene.Index();
-        using var analyser = Open(index);
+        var analyser = Open(index);
         Assert.Equal("Life;P0;F0;G0", Analyse(analyser, gene.Mutate(gene["P0F0G0.0"], 0.02)).Taxonomy!.Path);
         Assert.Equal("Life;P1;F0", Analyse(analyser, twin.ToGappedText()).Taxonomy!.Path);
     }
@@ -79,7 +79,7 @@ public class ClassificationTests
     {
         var gene = new SimulatedGene();
         using var index = gene.Index();
-        using var analyser = Open(index, new() { Classification = new() { MinConfidence = 0 } });
+        var analyser = Open(index, new() { Classification = new() { MinConfidence = 0 } });
         for (var i = 0; i < 60; i++)
         {
             var mosaic = gene.Rows[i].ToGappedText()[..(20 * i)] + gene.Rows[^(3 * i + 1)].ToGappedText()[(20 * i)..];
@@ -96,7 +96,7 @@ public class ClassificationTests
     {
         var row = new SimulatedGene().Rows[0];
         using var index = ReferenceIndex.FromRecords([row]);
-        using var analyser = Open(index, new() { Quality = new() });
+        var analyser = Open(index, new() { Quality = new() });
         Assert.Equal("Life;P0;F0;G0", Analyse(analyser, row.ToGappedText()).Taxonomy!.Path);
     }
 
@@ -131,8 +131,8 @@ public class ClassificationTests
         var gene = new SimulatedGene();
         using var index = gene.Index();
         var lca = new ClassificationOptions { Method = Classifier.Lca, LcaFields = ["tax_slv"] };
-        using var wide = Open(index, new() { Classification = lca });
-        using var narrow = Open(index, new() { Classification = lca, Search = new() { MaxHits = 4 } });
+        var wide = Open(index, new() { Classification = lca });
+        var narrow = Open(index, new() { Classification = lca, Search = new() { MaxHits = 4 } });
         Assert.Equal("Life;P0;F1", Analyse(wide, gene["P0F1G2.0"]).Taxonomy!.Path);
         var findings = Analyse(narrow, gene["P0F1G2.0"]);
         Assert.Equal([1, 1, 1, 0.75f], findings.Taxonomy!.Confidence);

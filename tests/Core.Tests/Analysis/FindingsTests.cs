@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using Ribomesh.Analysis;
 using Ribomesh.Formats;
+using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Results;
@@ -35,34 +36,22 @@ public class FindingsTests
         Chimera = new Chimera("left", "right", 699, 4000, 12.5f),
     };
 
-    [Fact]
-    public void Stored_findings_of_version_1_are_read() =>
-        Assert.Equal(
-            JsonSerializer.Serialize(Everything), JsonSerializer.Serialize(FindingsCodec.Decode(Convert.FromBase64String(Version1))));
+    private static readonly RecordResult Result = new(SequenceRecord.FromText("q", "ACGT"), RecordStatus.TooShort, "", null, Everything);
 
     [Fact]
-    public void Findings_survive_the_codec() => Assert.All(
-        [Everything, new Findings(), new Findings { Hits = [] }],
-        findings => Assert.Equal(JsonSerializer.Serialize(findings),
-            JsonSerializer.Serialize(FindingsCodec.Decode(FindingsCodec.Encode(findings)))));
+    public void Stored_findings_of_version_1_are_read() => Assert.Equivalent(
+        Everything, Version1Results.ReadFindings(new ByteReader(Convert.FromBase64String(Version1))), strict: true);
 
     [Fact]
-    public void Bytes_that_are_cut_short_or_newer_are_refused()
+    public void Findings_survive_the_codec() => Assert.All([Everything, new Findings(), new Findings { Hits = [] }], findings =>
     {
-        var bytes = FindingsCodec.Encode(Everything);
-        Assert.All(Enumerable.Range(0, bytes.Length), length =>
-            Assert.Throws<RibomeshException>(() => FindingsCodec.Decode(bytes.AsSpan(0, length))));
-        Assert.Contains("version 2", Assert.Throws<RibomeshException>(() => FindingsCodec.Decode([2, .. bytes[1..]])).Message);
-    }
+        var bytes = new ByteWriter();
+        ResultCodec.Write(bytes, Result with { Findings = findings });
 
-    [Fact]
-    public void Options_survive_being_stored()
-    {
-        var analysis =
-            new AnalysisOptions { Search = new() { CopyFields = ["acc"] }, Classification = new() { Quorum = 0.8m }, Quality = new() };
-        var json = new AlignOptions { Analysis = analysis }.ToJson();
-        Assert.Equal(json, AlignOptions.FromJson(json).ToJson());
-    }
+        var decoded = ResultCodec.Read(new ByteReader(bytes.Written.ToArray()), Result.Query);
+
+        Assert.Equal(JsonSerializer.Serialize(findings), JsonSerializer.Serialize(decoded.Findings));
+    });
 
     [Fact]
     public void Each_cell_stands_under_its_heading_whichever_stages_ran()
@@ -103,8 +92,11 @@ public class FindingsTests
                 Chimeras = On(5),
             };
             using var stream = new MemoryStream();
-            var table = TableWriter.Create(stream, TableFormat.Tsv, [.. FindingsColumns.Names(run)]);
-            FindingsColumns.Write(table, run, Everything);
+            var columns = ReportColumns.Of(run).FindAll(column => expected.ContainsKey(column.Name));
+            var table = TableWriter.Create(stream, TableFormat.Tsv, columns.ConvertAll(column => column.Name));
+            columns.ForEach(column => column.WriteCell(table, Result));
+            int[] columnsOfStage = [2, 2, 1, 1, 1, 6];
+            Assert.Equal(6 + columnsOfStage.Where((_, stage) => On(stage)).Sum(), columns.Count);
             table.EndRow();
             table.Flush();
             var lines = Encoding.UTF8.GetString(stream.ToArray()).Split('\n');

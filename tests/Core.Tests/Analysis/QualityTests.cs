@@ -31,7 +31,7 @@ public class QualityTests
         var body = "N" + "AAAAAA" + string.Concat(Enumerable.Repeat("CGT", 64)) + "A";
         var row = "NNNNNGGGGGGGG" + body + "TTTTTTTT";
         using var index = IndexOf(row);
-        using var analyser = Open(index, new() { Quality = new() { GeneFirstColumn = 23, GeneLastColumn = 220 } });
+        var analyser = Open(index, new() { Quality = new() { GeneFirstColumn = 23, GeneLastColumn = 220 } });
         var expected = new QualityMeasures
         {
             GeneBases = 190,
@@ -56,7 +56,7 @@ public class QualityTests
     {
         var hairpin = new AlignmentAnnotations { PairedColumn = [11, 10, 9, 8, -1, -1, -1, -1, 3, 2, 1, 0] };
         using var index = ReferenceIndex.FromRecords([SequenceRecord.FromText("r", "GAGCAAAAGCUC")], hairpin);
-        using var analyser = Open(index, new() { Quality = new() });
+        var analyser = Open(index, new() { Quality = new() });
         Assert.Equal(expected, Analyse(analyser, row).Quality!.PairScore);
     }
 
@@ -85,7 +85,7 @@ public class QualityTests
         using var scratch = new Scratch();
         using var index = IndexOf(row);
         var vectors = scratch.Write("vectors.fasta", $">plasmid\n{plasmid}\n>clone\n{body}\n");
-        using var analyser = Open(index, new() { Quality = new() }, (Attachment.Vectors, vectors));
+        var analyser = Open(index, new() { Quality = new() }, (Attachment.Vectors, vectors));
         Assert.Equal(25, Analyse(analyser, row, head: 30, tail: 20).Quality!.VectorPercent);
         Assert.Equal(0, Analyse(analyser, row).Quality!.VectorPercent);
     }
@@ -105,7 +105,7 @@ public class QualityTests
     {
         var gene = new SimulatedGene();
         using var index = gene.Index();
-        using var analyser = Open(index, new() { Quality = new() });
+        var analyser = Open(index, new() { Quality = new() });
         var row = gene["P0F0G0.0"];
         float? Score(string query) => Analyse(analyser, query).Quality!.PintailQuality;
         Assert.Equal(100, Score(row));
@@ -123,7 +123,7 @@ public class QualityTests
     {
         var gene = new SimulatedGene();
         using var index = gene.Index();
-        using var analyser = Open(index, new() { Quality = new() });
+        var analyser = Open(index, new() { Quality = new() });
         var chimera = Analyse(analyser, Window(gene["P0F0G0.0"][..cut] + gene[right][cut..], from, to), head: 5).Chimera;
         Assert.NotNull(chimera);
         Assert.Equal(gene["P0F0G0.0"][(from + 5)..(cut - 30)], gene[chimera.LeftParent][(from + 5)..(cut - 30)]);
@@ -137,7 +137,7 @@ public class QualityTests
     {
         var gene = new SimulatedGene();
         using var index = gene.Index();
-        using var analyser = Open(index, new() { Quality = new() });
+        var analyser = Open(index, new() { Quality = new() });
         Assert.All(gene.Ancestors.Values, ancestor => Assert.Null(Analyse(analyser, gene.Mutate(ancestor, 0.03)).Chimera));
     }
 
@@ -146,7 +146,7 @@ public class QualityTests
     {
         var gene = new SimulatedGene();
         using var index = gene.Index();
-        using var analyser = Open(index, new() { Quality = new(), Search = new() });
+        var analyser = Open(index, new() { Quality = new(), Search = new() });
         var unknown = Analyse(analyser, new string('N', Length));
         Assert.Equal((100, 0, ""), (unknown.Quality!.AmbiguityPercent, unknown.Quality.SequenceQuality, unknown.Taxonomy!.Path));
         Assert.Equal(0, Analyse(analyser, Window(gene["P0F0G0.0"], 10, 30), head: 20).Quality!.GeneBases);

@@ -84,8 +84,8 @@ public class SearchTests
     {
         var gene = new SimulatedGene();
         using var index = gene.Index();
-        using var quick = Open(index, new() { Search = new() { Candidates = 30, CopyFields = ["absent", "tax_slv"] } });
-        using var full = Open(index, new() { Search = new() { Exhaustive = true } });
+        var quick = Open(index, new() { Search = new() { Candidates = 30, CopyFields = ["absent", "tax_slv"] } });
+        var full = Open(index, new() { Search = new() { Exhaustive = true } });
         var query = gene.Mutate(gene["P1F2G3.0"], 0.02);
         var hits = Analyse(quick, query).Hits!;
         Assert.Equal(Names(Analyse(full, query).Hits!), Names(hits));
@@ -106,7 +106,7 @@ public class SearchTests
             ReferenceStore.Build(path, index, threads: 1);
         }
 
-        using var analyser = Open(reference, new() { Search = new() }, (Attachment.SearchDatabase, scratch["db.index"]));
+        var analyser = Open(reference, new() { Search = new() }, (Attachment.SearchDatabase, scratch["db.index"]));
         var findings = Analyse(analyser, gene["P2F0G1.2"]);
         Assert.Equal(("P2F0G1.2", "Life;P2;F0;G1"), (findings.Hits![0].Name, findings.Taxonomy!.Path));
         Assert.DoesNotContain("P2F0G1.2", Names(Analyse(analyser, gene["P2F0G1.2"], leftOutName: "P2F0G1.2").Hits!));
@@ -125,7 +125,7 @@ public class SearchTests
     private static SearchHit[] Search(string query, SearchOptions options, params string[] rows)
     {
         using var index = IndexOf(rows);
-        using var analyser = Open(index, new() { Search = options });
+        var analyser = Open(index, new() { Search = options });
         return Analyse(analyser, query).Hits!;
     }
 }

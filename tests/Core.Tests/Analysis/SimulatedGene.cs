@@ -49,8 +49,12 @@ internal sealed class SimulatedGene
         return analyser.CreateWorker().Analyse(placement, Nucleotide.Encode(query.Residues), null, leftOutName);
     }
 
-    public static Analyser Open(ReferenceIndex index, AnalysisOptions? options = null, params (string Role, string Path)[] attachments) =>
-        Analyser.Open(index, options ?? new(), attachments.ToDictionary())!;
+    public static Analyser Open(ReferenceIndex index, AnalysisOptions? options = null, params (string Role, string Path)[] attachments)
+    {
+        var files = attachments.ToDictionary();
+        var database = files.TryGetValue(Attachment.SearchDatabase, out var path) ? ReferenceIndex.FromBytes(File.ReadAllBytes(path), path) : null;
+        return Analyser.Open(index, options ?? new(), files, database)!;
+    }
 
     public static ReferenceIndex IndexOf(params string[] rows) =>
         ReferenceIndex.FromRecords(rows.Select((row, i) => SequenceRecord.FromText($"r{i}", row)));

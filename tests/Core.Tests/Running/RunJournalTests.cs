@@ -1,5 +1,6 @@
 using System.Collections;
 using Ribomesh.Aligners.Posterior;
+using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Results;
 using Ribomesh.Running;
@@ -41,18 +42,17 @@ public sealed class RunJournalTests : IDisposable
     [Fact]
     public void Every_member_of_a_placement_survives_the_codec()
     {
-        using var bytes = new MemoryStream();
-        ResultCodec.Write(new BinaryWriter(bytes), Full);
-        bytes.Position = 0;
+        var bytes = new ByteWriter();
+        ResultCodec.Write(bytes, Full);
 
-        var decoded = ResultCodec.Read(new BinaryReader(bytes), Full.Query).Placement;
+        var decoded = ResultCodec.Read(new ByteReader(bytes.Written.ToArray()), Full.Query).Placement;
 
         foreach (var member in typeof(Placement).GetProperties())
         {
             var value = member.GetValue(Full.Placement);
             var isUnset = value is null or ICollection { Count: 0 }
                 || (value is ValueType && value.Equals(Activator.CreateInstance(value.GetType())));
-            Assert.False(isUnset, $"give {member.Name} a value in this test, and a place in ResultCodec");
+            Assert.False(isUnset, $"give {member.Name} a value in this test, and a tag in Placement");
             Assert.Equal(value, member.GetValue(decoded));
         }
     }
@@ -65,6 +65,22 @@ public sealed class RunJournalTests : IDisposable
         var result = Assert.Single(Replay([Full.Query]));
 
         Assert.Equivalent(Full.Placement, result.Placement);
+    }
+
+    [Fact]
+    public void A_journal_of_version_1_can_be_continued()
+    {
+        File.Copy(Checkout.PathOf("tests/Core.Tests/Running/version-1.resume"), scratch["journal"]);
+        var later = RecordResult.Refused(SequenceRecord.FromText("later", "AC"), RecordStatus.TooShort, new string('x', 70_000));
+        using (var journal = RunJournal.Open(scratch["journal"], Settings, resume: true, withFamily: true))
+        {
+            using var source = new List<SequenceRecord> { Full.Query }.GetEnumerator();
+            using var sink = new CallbackSink(_ => { });
+            journal.Replay(source, sink);
+            journal.Append(later);
+        }
+
+        Assert.Equal([RecordStatus.Aligned, RecordStatus.TooShort], Replay([Full.Query, later.Query]).Select(result => result.Status));
     }
 
     [Fact]

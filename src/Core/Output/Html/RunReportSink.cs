@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Ribomesh.IO;
 using Ribomesh.Reference;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
@@ -9,17 +8,16 @@ namespace Ribomesh.Output.Html;
 /// <summary>
 /// The page of <c>--html</c>. It holds counts and a fixed number of examples, so neither memory nor page grows with the run.
 /// </summary>
-/// <param name="path">The page's file.</param>
+/// <param name="page">Takes the page.</param>
 /// <param name="width">The reference's width.</param>
 /// <param name="reference">Called at the end, for the relatives of the worst sequences. The sink does not dispose of the index.</param>
-internal sealed class RunReportSink(string path, int width, Func<ReferenceIndex> reference) : IResultSink
+internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex> reference) : IResultSink
 {
     /// <summary>
     /// Leaves ample room for the scripts under 5 MB. All but the alignments take under 2 MB, even if every name is escaped.
     /// </summary>
     private const long DataLimit = 4_500_000;
 
-    private readonly OutputFile file = OutputFile.Create(path, 1);
     private readonly Refusals refusals = new();
     private readonly Histogram lengths = new(RecordStatus.LengthLimit, 1);
     private readonly Histogram identities = Histogram.OfFractions();
@@ -52,13 +50,11 @@ internal sealed class RunReportSink(string path, int width, Func<ReferenceIndex>
         }
     }
 
-    public void Complete()
-    {
-        HtmlPage.Write(file.Stream, "Ribomesh run report", "run-report.js", WriteData);
-        file.Commit();
-    }
+    public void Complete() => HtmlPage.Write(page, "Ribomesh run report", "run-report.js", WriteData);
 
-    public void Dispose() => file.Dispose();
+    public void Dispose()
+    {
+    }
 
     private void WriteData(Utf8JsonWriter json)
     {

@@ -31,7 +31,7 @@ internal sealed class CuratedLineages
     {
         var isCurated = lineages.TryGetValue(line.Name, out var lineage);
         used |= isCurated;
-        return lineage ?? line.Text(FindingsColumns.Taxonomy);
+        return lineage ?? line.Text(ReportColumns.Taxonomy);
     }
 
     public void RequireUsed()

@@ -15,7 +15,7 @@ internal sealed class ReportLine
     ];
 
     private static readonly string[] QualityColumns =
-        [FindingsColumns.GeneBases, FindingsColumns.AmbiguityPercent, FindingsColumns.HomopolymerPercent, FindingsColumns.SequenceQuality];
+        [ReportColumns.GeneBases, ReportColumns.AmbiguityPercent, ReportColumns.HomopolymerPercent, ReportColumns.SequenceQuality];
 
     private readonly string file;
     private readonly Dictionary<string, int> columns;
@@ -89,7 +89,7 @@ internal sealed class ReportLine
         return start >= 0 && afterEnd >= 0 && start < bases - afterEnd
             ? new ReportedRow(
                 bases, start..(bases - afterEnd), Count(ReportColumns.FirstColumn), Count(ReportColumns.LastColumn),
-                (float)(Number(FindingsColumns.SequenceQuality) ?? 0))
+                (float)(Number(ReportColumns.SequenceQuality) ?? 0))
             : throw Error("its unaligned and removed bases do not fit its length");
     }
 

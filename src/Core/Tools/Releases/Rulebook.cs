@@ -61,31 +61,31 @@ internal sealed partial class Rulebook
             new(parc, "not-aligned", null, line => !line.IsAligned) { CanBeWaived = false },
             new(parc, "blocked", null, line => curation.Block.Contains(line.Name)) { CanBeWaived = false },
             new(parc, "duplicate-name", null, line => namesInParc.Contains(line.Name)) { CanBeWaived = false },
-            AtLeast(parc, "min-bases", FindingsColumns.GeneBases, limits.MinBases),
-            AtMost(parc, "max-ambiguity", FindingsColumns.AmbiguityPercent, limits.MaxAmbiguity),
-            AtMost(parc, "max-homopolymer", FindingsColumns.HomopolymerPercent, limits.MaxHomopolymer),
-            AtMost(parc, "max-vector", FindingsColumns.VectorPercent, limits.MaxVector),
+            AtLeast(parc, "min-bases", ReportColumns.GeneBases, limits.MinBases),
+            AtMost(parc, "max-ambiguity", ReportColumns.AmbiguityPercent, limits.MaxAmbiguity),
+            AtMost(parc, "max-homopolymer", ReportColumns.HomopolymerPercent, limits.MaxHomopolymer),
+            AtMost(parc, "max-vector", ReportColumns.VectorPercent, limits.MaxVector),
             AtLeast(parc, "min-alignment-quality", ReportColumns.AlignmentQuality, limits.MinAlignmentQuality),
-            AtLeast(parc, "min-pair-score", FindingsColumns.PairScore, limits.MinPairScore),
-            AtLeast(parc, "min-sequence-quality", FindingsColumns.SequenceQuality, limits.MinSequenceQuality),
+            AtLeast(parc, "min-pair-score", ReportColumns.PairScore, limits.MinPairScore),
+            AtLeast(parc, "min-sequence-quality", ReportColumns.SequenceQuality, limits.MinSequenceQuality),
             AtLeast(reference, "ref-min-alignment-quality", ReportColumns.AlignmentQuality, limits.RefMinAlignmentQuality),
-            AtLeast(reference, "ref-min-pair-score", FindingsColumns.PairScore, limits.RefMinPairScore),
-            AtLeast(reference, "ref-min-sequence-quality", FindingsColumns.SequenceQuality, limits.RefMinSequenceQuality),
+            AtLeast(reference, "ref-min-pair-score", ReportColumns.PairScore, limits.RefMinPairScore),
+            AtLeast(reference, "ref-min-sequence-quality", ReportColumns.SequenceQuality, limits.RefMinSequenceQuality),
             new(reference, "ref-min-bases", limits.RefMinBases, line => !IsArchaeon(line) && Bases(line) < limits.RefMinBases),
             new(reference, "ref-min-bases-archaea", limits.RefMinBasesArchaea,
                 line => IsArchaeon(line) && Bases(line) < limits.RefMinBasesArchaea),
         ];
         if (limits.RefMinPintail > 0)
         {
-            rules.Add(AtLeast(reference, "ref-min-pintail", FindingsColumns.PintailQuality, limits.RefMinPintail));
-            NeededColumns.Add(FindingsColumns.PintailQuality);
+            rules.Add(AtLeast(reference, "ref-min-pintail", ReportColumns.PintailQuality, limits.RefMinPintail));
+            NeededColumns.Add(ReportColumns.PintailQuality);
         }
 
         if (limits.RefDropChimeras)
         {
             rules.Add(new(
-                reference, "ref-drop-chimeras", null, line => line.Text(FindingsColumns.Chimera) is [_, ..] word ? word == "yes" : null));
-            NeededColumns.Add(FindingsColumns.Chimera);
+                reference, "ref-drop-chimeras", null, line => line.Text(ReportColumns.Chimera) is [_, ..] word ? word == "yes" : null));
+            NeededColumns.Add(ReportColumns.Chimera);
         }
 
         Redundancy = new(ReleaseSet.NonRedundant, "cluster-identity", limits.ClusterIdentity, _ => false);
@@ -122,7 +122,7 @@ internal sealed partial class Rulebook
     private static Rule AtMost(ReleaseSet set, string name, string column, double limit) =>
         new(set, name, limit, line => line.Number(column) is { } value ? value > limit : null);
 
-    private static double Bases(ReportLine line) => line.Number(FindingsColumns.GeneBases) ?? 0;
+    private static double Bases(ReportLine line) => line.Number(ReportColumns.GeneBases) ?? 0;
 
     /// <summary>The first rank, or the second under a root, bare or after a prefix such as "d__" or "d:".</summary>
     [GeneratedRegex(@"^([^;]*;)?\s*(\w+(__|:))?archaea\s*(;|$)", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]

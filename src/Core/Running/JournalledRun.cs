@@ -7,8 +7,8 @@ using Ribomesh.Sequences;
 
 namespace Ribomesh.Running;
 
-/// <summary>One local run from queries to finished outputs, with the journal that lets a later run continue it.</summary>
-internal sealed class AlignRun(IResultSink outputs, RunJournal? journal) : IResultSink
+/// <summary>Takes queries to finished outputs on this machine, with the journal that lets a later run continue.</summary>
+internal sealed class JournalledRun(IResultSink outputs, RunJournal? journal) : IResultSink
 {
     /// <summary>After an error, a journal with less work than this is only litter.</summary>
     private static readonly TimeSpan WorthKeeping = TimeSpan.FromSeconds(30);
@@ -28,7 +28,7 @@ internal sealed class AlignRun(IResultSink outputs, RunJournal? journal) : IResu
         }
         catch when (journal is { Continues: false } && Stopwatch.GetElapsedTime(started) < WorthKeeping)
         {
-            Housekeeping.Attempt(journal.Delete);
+            Housekeeping.Attempt(journal.Discard);
             throw;
         }
     }
@@ -42,7 +42,7 @@ internal sealed class AlignRun(IResultSink outputs, RunJournal? journal) : IResu
     public void Complete()
     {
         outputs.Complete();
-        journal?.Delete();
+        journal?.DeleteAll();
     }
 
     public void Dispose() => outputs.Dispose();

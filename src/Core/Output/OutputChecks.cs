@@ -1,0 +1,85 @@
+using Ribomesh.Aligners.Published;
+using Ribomesh.Analysis;
+using Ribomesh.Formats;
+using Ribomesh.Pipeline;
+
+namespace Ribomesh.Output;
+
+/// <summary>Matches a run's outputs with its options: refuses an output that cannot be filled, and notices work that none shows.</summary>
+internal static class OutputChecks
+{
+    /// <summary>What can be refused before the reference is opened.</summary>
+    public static void RequireFits(OutputOptions outputs, AlignOptions options)
+    {
+        if (outputs[OutputTable.Confidence] is not null && (options.Prealigned || options.Method.Kind != AlignmentMethod.Poa))
+        {
+            throw new RibomeshException("--confidence needs the default method, the only one that has probabilities, and not --prealigned");
+        }
+
+        if (outputs.Mothur && options.Style.Alphabet == Alphabet.Rna)
+        {
+            throw new RibomeshException("--mothur writes T, because mothur reads U as N; leave out --alphabet rna");
+        }
+    }
+
+    /// <summary>Refuses an output that would differ from a local run's, because a job did not compute what it shows.</summary>
+    public static void RequireComputed(OutputOptions outputs, AlignOptions computed)
+    {
+        var needed = outputs.Require(computed);
+        if (needed.KeepConfidence && !computed.KeepConfidence)
+        {
+            throw new RibomeshException(
+                "Stockholm, --confidence and --html show each base's confidence, which a job as large as this keeps only on request; "
+                + "choose other outputs, or submit it with --keep-confidence");
+        }
+
+        if (needed.Analysis.Search is not null && computed.Analysis.Search is null)
+        {
+            throw new RibomeshException("the job did not run the search that these outputs show; submit it with --search");
+        }
+    }
+
+    public static void RequireFindings(OutputOptions outputs, AnalysisDescription run)
+    {
+        if (!run.Taxonomy && outputs.Planned().Find(output => output.Kind.NeedsTaxonomy) is { } wanting)
+        {
+            throw new RibomeshException($"{wanting.Path} needs a classification, and this run has no taxonomy; run it with --taxonomy");
+        }
+    }
+
+    /// <summary>A remark for each stage that was asked for, and whose results no output would show.</summary>
+    public static List<string> Unshown(OutputOptions outputs, AnalysisOptions asked, bool hasTaxonomyFile)
+    {
+        var shown = Shown.Nothing;
+        outputs.Planned().ForEach(output => shown |= output.Kind.Shows);
+        var hitsClassify = asked.Classification.Method == Classifier.Lca && shown.HasFlag(Shown.Taxonomy);
+        List<string> remarks = [];
+        Check(asked.Quality is not null, Shown.Quality, "the quality measures", "--report");
+        Check(asked.Search is not null && !hitsClassify, Shown.Hits, "the search's hits", "--report or --hits");
+        Check(asked.Search?.CopyFields.Count > 0, Shown.CopiedFields, "the fields of --search-copy-fields", "--hits");
+        Check(hasTaxonomyFile || asked.Classification.Field is not null, Shown.Taxonomy, "the classification", "--report");
+        Check(asked.Classification.LcaFields.Count > 0, Shown.FieldLcas, "the answers of --lca-fields", "--report");
+        return remarks;
+
+        void Check(bool isAsked, Shown findings, string what, string remedy)
+        {
+            if (isAsked && !shown.HasFlag(findings))
+            {
+                remarks.Add($"no output shows {what}; add {remedy}");
+            }
+        }
+    }
+
+    /// <summary>A remark for each choice of style that none of the outputs has a use for.</summary>
+    public static IEnumerable<string> IdleStyle(OutputOptions outputs, RowStyle style)
+    {
+        if (outputs[OutputTable.Neighbours] is not null || style == new RowStyle())
+        {
+            return [];
+        }
+
+        return outputs[OutputTable.Alignment] is null
+            ? ["--alphabet, --terminal-gaps and --line-length have no effect without -o"]
+            : style.IdleIn(outputs.AlignmentFormat);
+    }
+}

@@ -1,0 +1,60 @@
+using Ribomesh.IO;
+using Ribomesh.Pipeline;
+using Ribomesh.Reference;
+
+namespace Ribomesh.Output;
+
+/// <summary>What the writers of a run's outputs know beside the results.</summary>
+/// <param name="Outputs">What was asked for.</param>
+/// <param name="Options">The options that the results were made with.</param>
+/// <param name="Run">What the results have in common.</param>
+/// <param name="Reference">Called only by an output that shows reference rows, since a job's client must download them first.</param>
+/// <param name="Searched">Likewise for what the hits are rows of: the search database, or else the reference.</param>
+internal sealed record OutputContext(
+    OutputOptions Outputs, AlignOptions Options, RunDescription Run, Func<ReferenceIndex> Reference, Func<ReferenceIndex> Searched);
+
+/// <summary>The findings that an output can show. A stage whose findings no output shows gets a notice.</summary>
+[Flags]
+internal enum Shown
+{
+    Nothing = 0,
+    Hits = 1,
+    CopiedFields = 2,
+    Taxonomy = 4,
+    FieldLcas = 8,
+    Quality = 16,
+}
+
+/// <summary>A line of the <see cref="OutputTable"/>.</summary>
+/// <param name="Name">Its flag without the dashes. Jobs store it, so it never changes.</param>
+/// <param name="Description">The flag's help. Null for a file that has no flag, and is named by <see cref="PathFrom"/>.</param>
+/// <param name="Open">Starts writing. The sink never names or closes the file.</param>
+internal sealed record OutputKind(string Name, string? Description, Func<OutputFile, OutputContext, IResultSink> Open)
+{
+    /// <summary>
+    /// Whether the file is a header and then each record's text, which depends on no other record. Such a file can be written in parts,
+    /// on many threads or machines, and joined.
+    /// </summary>
+    public Func<OutputOptions, bool> Streams { get; init; } = _ => true;
+
+    public Func<OutputOptions, bool> NeedsConfidence { get; init; } = _ => false;
+
+    /// <summary>Asking for this output switches the search on.</summary>
+    public bool NeedsSearch { get; init; }
+
+    public bool NeedsTaxonomy { get; init; }
+
+    public Shown Shows { get; init; }
+
+    /// <summary>The path of a file that comes with another one, or null if the run has no such file.</summary>
+    public Func<OutputOptions, string?>? PathFrom { get; init; }
+
+    /// <summary>With no content there is no file, and that of an earlier run is removed.</summary>
+    public bool IsOmittedWhenEmpty { get; init; }
+
+    /// <summary>What the user should know about the finished file, if anything.</summary>
+    public Func<RunSummary, string?> Remark { get; init; } = _ => null;
+}
+
+/// <summary>One file that a run is to write.</summary>
+internal sealed record PlannedOutput(OutputKind Kind, string Path, bool Streams);

@@ -1,0 +1,85 @@
+using Ribomesh.Formats;
+using Ribomesh.IO;
+using Ribomesh.Output.Html;
+
+namespace Ribomesh.Output;
+
+/// <summary>Every output that a run can have. The flags, the checks, and the writing on a laptop or a cluster all follow from it.</summary>
+internal static class OutputTable
+{
+    /// <summary>The names of the outputs that other code asks for.</summary>
+    public const string Alignment = "output", Report = "report", Rejects = "rejects", Confidence = "confidence", Page = "html";
+
+    public const string Neighbours = "neighbours";
+
+    /// <summary>The files get their names from the last to the first: where the alignment is, all the others are.</summary>
+    public static IReadOnlyList<OutputKind> All { get; } =
+    [
+        new(Alignment, "The aligned rows, or - for standard output. The name sets the format, and .gz or .zst compresses.", OpenAlignment)
+        {
+            Streams = outputs => outputs.AlignmentFormat == AlignmentFormat.Fasta,
+            NeedsConfidence = outputs => outputs.AlignmentFormat == AlignmentFormat.Stockholm,
+        },
+        new(Report, "A row for every input record: .tsv, .csv or .jsonl.",
+            (file, context) => new ReportSink(file, ReportColumns.Of(context.Run.Analysis)))
+        {
+            Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality,
+        },
+        new(Rejects, "The refused records, as they came.", (file, _) => new RejectsSink(file))
+        {
+            Remark = summary => summary.Unreadable > 0
+                ? $"{summary.Unreadable:N0} of its records could not be read whole; take those from the input"
+                : null,
+        },
+        new(Confidence, "A row for every base: the chance that its column is right.", (file, _) => new ConfidenceSink(file))
+        {
+            NeedsConfidence = _ => true,
+        },
+        new(Page, "One self-contained page about the run, with the worst sequences first.",
+            (file, context) => new RunReportSink(file.Stream, context.Run.Width, context.Reference))
+        {
+            Streams = _ => false,
+            NeedsConfidence = _ => true,
+            Shows = Shown.Taxonomy | Shown.Quality,
+        },
+        new("mothur-report", null, (file, context) => new MothurReport(file, context.Options.Method, context.Reference()))
+        {
+            PathFrom = outputs => outputs.Mothur ? MothurNames.ReportPath(outputs[Alignment]!) : null,
+        },
+        new("mothur-flips", null, (file, _) => new MothurFlipListSink(file))
+        {
+            PathFrom = outputs => outputs.Mothur ? MothurNames.FlipListPath(outputs[Alignment]!) : null,
+            IsOmittedWhenEmpty = true,
+        },
+        new("hits", "A row for every hit of the search: .tsv, .csv or .jsonl.",
+            (file, context) => new HitsSink(file, context.Run.Analysis.CopyFields))
+        {
+            NeedsSearch = true,
+            Shows = Shown.Hits | Shown.CopiedFields,
+        },
+        new(Neighbours, "The queries and their hits as one alignment, for tree building.",
+            (file, context) => new NeighboursSink(file, context.Options.Style, context.Run, context.Searched(), context.Outputs.Warn))
+        {
+            Streams = _ => false,
+            NeedsSearch = true,
+            Shows = Shown.Hits,
+        },
+        new("mothur-taxonomy", "The classification as mothur's classify.seqs writes it.", (file, _) => new MothurTaxonomySink(file))
+        {
+            NeedsTaxonomy = true,
+            Shows = Shown.Taxonomy,
+        },
+        new("qiime-taxonomy", "The classification as QIIME 2 imports it.", (file, _) => new QiimeTaxonomySink(file))
+        {
+            NeedsTaxonomy = true,
+            Shows = Shown.Taxonomy,
+        },
+    ];
+
+    private static IResultSink OpenAlignment(OutputFile file, OutputContext context) => context.Outputs.Mothur
+        ? new MothurAlignmentSink(file, context.Run.Width, context.Options.Style)
+        : new AlignmentSink(file.Stream, context.Outputs.AlignmentFormat, context.Options.Style, context.Run, context.Outputs.Warn)
+        {
+            WithConfidence = context.Options.KeepConfidence,
+        };
+}
