@@ -8,6 +8,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Coordinator.Storage;
+using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Hosting;
 using Ribomesh.Shared.Protocol;
 
@@ -21,7 +22,7 @@ internal sealed partial class Admission(
     ActorSystem system,
     NodeSettings settings,
     NodeLife life,
-    DataFolder folder,
+    StoreSetup store,
     Journal journal,
     EntityClient entities,
     IServer server,
@@ -33,11 +34,11 @@ internal sealed partial class Admission(
     private readonly ILogger log = loggers.CreateLogger<Admission>();
 
     /// <summary>A cluster role that tells the other coordinators which store this one uses.</summary>
-    public static string StoreRole(DataFolder folder) => $"store-{folder.Id}";
+    public static string StoreRole(StoreSetup store) => $"store-{store.Id}";
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        system.ActorOf(Props.Create(() => new StoreWitness(folder, journal)), StoreWitness.Name);
+        system.ActorOf(Props.Create(() => new StoreWitness(store.Store, journal)), StoreWitness.Name);
         var listening = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         await using var started = host.ApplicationStarted.Register(listening.SetResult);
         await Task.WhenAll(listening.Task, life.Joined).WaitAsync(stoppingToken);
@@ -49,7 +50,7 @@ internal sealed partial class Admission(
             life.End(
                 NodeEnd.Refused,
                 $"the cluster has a coordinator at {MembershipWatch.NameOf(rival.Address)}, and {why}; "
-                + "for several coordinators, give all of them one PostgreSQL --db and one shared --data");
+                + $"for several coordinators, give all of them one PostgreSQL --db and one shared {store.Kind.Flag}");
             return;
         }
 
@@ -69,7 +70,7 @@ internal sealed partial class Admission(
     private async Task<(Member Rival, string Why)?> FindRivalAsync(Cluster cluster, CancellationToken token)
     {
         var otherDatabase = journal.IsSqlite ? "SQLite serves only one" : "it uses another database";
-        if (Elders(cluster).FirstOrDefault(member => !member.HasRole(StoreRole(folder))) is { } stranger)
+        if (Elders(cluster).FirstOrDefault(member => !member.HasRole(StoreRole(store))) is { } stranger)
         {
             return (stranger, otherDatabase);
         }
@@ -80,7 +81,7 @@ internal sealed partial class Admission(
         }
 
         var mark = Guid.NewGuid();
-        var isInFolder = TryMarkFolder(mark);
+        var isInStore = await TryMarkStoreAsync(mark, present: true, token);
         try
         {
             while (Elders(cluster).FirstOrDefault(member => !cluster.State.Unreachable.Contains(member)) is { } elder)
@@ -88,7 +89,7 @@ internal sealed partial class Admission(
                 if (await journal.MarkAsync(mark, present: true, token) && await AskAsync(elder, mark, token) is { } found)
                 {
                     return !found.InDatabase ? (elder, otherDatabase)
-                        : isInFolder && !found.InFolder ? (elder, "it uses another data folder")
+                        : isInStore && !found.InFolder ? (elder, $"it uses another {store.Kind.Noun}")
                         : null;
                 }
 
@@ -99,20 +100,21 @@ internal sealed partial class Admission(
         }
         finally
         {
-            File.Delete(folder.Mark(mark));
+            await TryMarkStoreAsync(mark, present: false, token);
             await journal.MarkAsync(mark, present: false, token);
         }
     }
 
     /// <summary>A full disk must not keep a coordinator out, since deleting jobs is its cure.</summary>
-    private bool TryMarkFolder(Guid mark)
+    private async Task<bool> TryMarkStoreAsync(Guid mark, bool present, CancellationToken token)
     {
         try
         {
-            File.WriteAllBytes(folder.Mark(mark), []);
+            var key = StoreKeys.Mark(mark);
+            await (present ? store.Store.PutAsync(key, [], token) : store.Store.DeleteAsync(key, token));
             return true;
         }
-        catch (IOException)
+        catch (Exception error) when (error is IOException or ApiException)
         {
             return false;
         }

@@ -14,24 +14,21 @@ namespace Ribomesh.Coordinator;
 /// <summary>Hosts the jobs, stores their data, and serves the HTTP API.</summary>
 internal sealed class CoordinatorRole(NodeSettings settings) : INodeRole, IDisposable
 {
-    private readonly DataFolder folder = new(settings.DataFolder);
+    private readonly StoreSetup store = new(settings);
     private readonly Journal journal = new(settings.DataFolder, settings.Database);
     private readonly ThroughputHistory history = new();
 
-    public IEnumerable<string> Names => [Roles.Coordinator, Admission.StoreRole(folder)];
+    public IEnumerable<string> Names => [Roles.Coordinator, Admission.StoreRole(store)];
 
-    public Task PrepareAsync(Action<string> warn, CancellationToken token) => folder.OpenAsync(journal, warn, token);
+    public Task PrepareAsync(Action<string> warn, CancellationToken token) => store.OpenAsync(journal, warn, token);
 
     public void AddServices(IServiceCollection services)
     {
+        store.AddServices(services);
         services
-            .AddSingleton(folder)
             .AddSingleton(journal)
             .AddSingleton(history)
             .AddSingleton<DatabaseHealth>()
-            .AddSingleton<DiskGuard>()
-            .AddSingleton<BlobStore>()
-            .AddSingleton<BatchStore>()
             .AddSingleton<EntityClient>()
             .AddSingleton<RegionHealth>()
             .AddSingleton<JobOperations>()
@@ -39,7 +36,6 @@ internal sealed class CoordinatorRole(NodeSettings settings) : INodeRole, IDispo
             .AddSingleton<JobFiles>()
             .AddSingleton<ClusterOperations>()
             .AddHostedService<Admission>()
-            .AddHostedService<Sweeper>()
             .AddHostedService<ThroughputSampler>()
             .AddOpenApi(ApiDocument.Configure)
             .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
@@ -55,5 +51,5 @@ internal sealed class CoordinatorRole(NodeSettings settings) : INodeRole, IDispo
 
     public void MapRoutes(WebApplication app) => Routes.Map(app);
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => store.Dispose();
 }

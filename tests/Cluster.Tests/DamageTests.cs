@@ -27,6 +27,7 @@ public class DamageTests
         var (abandoned, uploading) = (Path.Combine(cluster.Data, "jobs/abandoned/input"), Path.Combine(cluster.Data, "jobs/new/input"));
         var unused = Path.Combine(cluster.Data, "blobs", "file-" + new string('0', 32));
         Directory.CreateDirectory(abandoned);
+        File.WriteAllText(Path.Combine(abandoned, "0-1"), "");
         File.WriteAllText(unused, "");
         foreach (var entry in new DirectoryInfo(cluster.Data).GetFileSystemInfos("*", SearchOption.AllDirectories))
         {
@@ -34,6 +35,7 @@ public class DamageTests
         }
 
         Directory.CreateDirectory(uploading);
+        File.WriteAllText(Path.Combine(uploading, "0-1"), "");
         up.Start();
         await Wait.ForAsync("the sweep", () => !Directory.Exists(abandoned) && !File.Exists(unused));
         Assert.True(Directory.Exists(uploading));

@@ -1,5 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Ribomesh.Coordinator.Storage;
+using Ribomesh.Shared.Hosting;
 using Ribomesh.Testing;
 
 namespace Ribomesh.Cluster.Tests;
@@ -20,7 +21,7 @@ public class DataFolderTests
 
         async Task OpenAsync(string data, string database)
         {
-            using var folder = new DataFolder(scratch[data]);
+            using var folder = new StoreSetup(new NodeSettings { DataFolder = scratch[data] });
             await folder.OpenAsync(new Journal(scratch[database], postgres: null), Assert.Fail, TestContext.Current.CancellationToken);
         }
     }

@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.Extensions.Logging;
 using Ribomesh.Shared.Hosting;
 using Ribomesh.Shared.Security;
+using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Cli.Nodes;
 
@@ -35,6 +36,12 @@ internal static class NodeFlags
             (settings, text) => settings with { HttpPort = Integer(text, 1, ushort.MaxValue) }),
         new("data", "DIR", Coordinating | Working, "The folder for jobs, or for a worker's cache. [default: ribomesh-data]",
             (settings, text) => settings with { DataFolder = text }),
+        new("store", "s3://BUCKET/PREFIX", Coordinating, "Keep jobs' files on S3, as the AWS_* variables give it. [default: in --data]",
+            (settings, text) => settings with { Store = S3Address.Parse(text) }),
+        new("s3-inputs", "s3://BUCKET/PREFIX,...", Coordinating, "The places on S3 from which jobs may read. [default: none]",
+            (settings, text) => settings with { S3Inputs = Prefixes(text) }),
+        new("s3-outputs", "s3://BUCKET/PREFIX,...", Coordinating, "The places on S3 to which jobs may write. [default: none]",
+            (settings, text) => settings with { S3Outputs = Prefixes(text) }),
         new("db", "CONNECTION", Coordinating, "A PostgreSQL connection string, for several coordinators. [default: SQLite in --data]",
             (settings, text) => settings with { Database = text }),
         new("threads", "N", Working, "Threads that align. [default: from the processors and memory that the process may use]",
@@ -81,6 +88,8 @@ internal static class NodeFlags
             ? (long)bytes
             : throw new FormatException("write a size such as 500M or 20G");
     }
+
+    private static S3Address[] Prefixes(string text) => [.. text.Split(',', StringSplitOptions.TrimEntries).Select(S3Address.Parse)];
 
     private static string Host(string text) =>
         Uri.CheckHostName(text) != UriHostNameType.Unknown

@@ -13,7 +13,7 @@ using Ribomesh.Shared.Protocol;
 namespace Ribomesh.Coordinator.Dashboard;
 
 /// <summary>Writes a completed job's main outputs as `job fetch` would, a batch at a time. Nothing is stored.</summary>
-internal sealed class JobFiles(JobOperations jobs, BlobStore blobs)
+internal sealed class JobFiles(JobOperations jobs, BlobStore blobs, IObjectStore store)
 {
     private const string Report = "report.tsv";
     private const string Rejects = "rejects.txt";
@@ -59,7 +59,7 @@ internal sealed class JobFiles(JobOperations jobs, BlobStore blobs)
             }
 
             var spec = await jobs.SpecAsync(job, token);
-            var run = Parse(await File.ReadAllBytesAsync(await blobs.VerifyAsync(spec.Description), token));
+            var run = Parse(await blobs.ReadAsync(spec.Description, token));
 
             // Decoding and compressing stay off the thread pool, which carries the cluster's heartbeats.
             await Task.Factory.StartNew(
@@ -85,8 +85,8 @@ internal sealed class JobFiles(JobOperations jobs, BlobStore blobs)
 
     private static ReferenceIndex NoIndex() => throw new InvalidOperationException("None of these files shows reference rows.");
 
-    private static List<Frame> Read(List<string> files, FrameKind kind, RecordRange batch) =>
-        Frame.Split(files is [var only] ? File.ReadAllBytes(only) : [.. files.SelectMany(File.ReadAllBytes)], kind, batch);
+    private List<Frame> Read(List<string> keys, FrameKind kind, RecordRange batch) => Frame.Split(
+        keys.SelectMany(key => store.ReadAsync(key, CancellationToken.None).GetAwaiter().GetResult() ?? []).ToArray(), kind, batch);
 
     private void Write(string job, JobSpec spec, RunDescription description, string name, Stream target, CancellationToken token)
     {

@@ -52,7 +52,7 @@ internal static class ApiErrors
         DamagedDataException => new(HttpStatusCode.BadRequest, $"the upload is damaged or incomplete: {error.Message}"),
         _ when DiskGuard.IsFullDisk(error) => DiskGuard.Full,
         IOException or UnauthorizedAccessException or RibomeshException =>
-            new(HttpStatusCode.ServiceUnavailable, $"the coordinator cannot use its data folder: {error.Message}"),
+            new(HttpStatusCode.ServiceUnavailable, $"the coordinator cannot use its data folder or store: {error.Message}"),
         _ => null,
     };
 }

@@ -8,11 +8,10 @@ using Ribomesh.Coordinator.Storage;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Hosting;
-using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Coordinator.Http;
 
-/// <summary>The routes that carry blobs, batches and results.</summary>
+/// <summary>The routes that carry batches and results through the coordinator.</summary>
 internal static class DataRoutes
 {
     public const string Bytes = "application/octet-stream";
@@ -27,24 +26,7 @@ internal static class DataRoutes
     public static void Map(IEndpointRouteBuilder api, NodeSettings settings)
     {
         var upload = new BodyLimit(settings.UploadLimit, "raise --max-upload there");
-        MapBlobs(api.MapGroup("/blobs/{id}").WithTags("Data"), upload);
         MapBatches(api.MapGroup("/jobs/{id}").WithTags("Data"), upload);
-    }
-
-    private static void MapBlobs(RouteGroupBuilder blob, BodyLimit upload)
-    {
-        blob.MapPut("", async (string id, HttpContext http, BlobStore blobs) =>
-        {
-            await blobs.PutAsync(id, http.Request.Body, http.RequestAborted);
-            return TypedResults.NoContent();
-        }).Takes(upload, "Upload a reference's index or another file, under the id of its content.");
-        blob.MapGet("", async (string id, HttpContext http, BlobStore blobs) => await SendAsync(http, [await blobs.LocateAsync(id)]))
-            .Gives("Download a blob.");
-        blob.MapPost("/verify", async (string id, BlobStore blobs) =>
-        {
-            await blobs.VerifyAsync(id);
-            return TypedResults.NoContent();
-        }).WithSummary("Check and repair a blob. 404 means that it must be uploaded.");
     }
 
     private static void MapBatches(RouteGroupBuilder job, BodyLimit upload)
@@ -54,8 +36,8 @@ internal static class DataRoutes
             await jobs.PutInputAsync(id, Parse(range), http.Request.Body, http.RequestAborted);
             return TypedResults.NoContent();
         }).Takes(upload, "Upload the batch FIRST-COUNT of a job that is yet to be created.");
-        job.MapGet("/input/{range}", async (string id, string range, HttpContext http, JobOperations jobs) =>
-            await SendAsync(http, [await jobs.InputFileAsync(id, Parse(range), http.RequestAborted)]))
+        job.MapGet("/input/{range}", async (string id, string range, HttpContext http, JobOperations jobs, IObjectStore store) =>
+            await SendAsync(http, store, [await jobs.InputFileAsync(id, Parse(range), http.RequestAborted)]))
             .Gives("Download a batch.");
 
         job.MapPut("/results/{range}", async (string id, string range, string version, HttpContext http, JobOperations jobs) =>
@@ -64,11 +46,11 @@ internal static class DataRoutes
                 id, Parse(range), version[..Math.Min(version.Length, VersionLimit)], http.Request.Body, http.RequestAborted);
             return TypedResults.NoContent();
         }).Takes(ResultLimit, "Hand in a result, as a worker does.");
-        job.MapGet("/results/{range}", async (string id, string range, HttpContext http, JobOperations jobs) =>
+        job.MapGet("/results/{range}", async (string id, string range, HttpContext http, JobOperations jobs, IObjectStore store) =>
         {
             if (await jobs.ResultFilesAsync(id, Parse(range), http.RequestAborted) is { } files)
             {
-                await SendAsync(http, files);
+                await SendAsync(http, store, files);
             }
             else
             {
@@ -77,7 +59,7 @@ internal static class DataRoutes
         }).Gives("Download a batch's result. 202 means that it is unfinished.").Produces(StatusCodes.Status202Accepted);
     }
 
-    private static RouteHandlerBuilder Takes(this RouteHandlerBuilder route, BodyLimit limit, string summary) =>
+    public static RouteHandlerBuilder Takes(this RouteHandlerBuilder route, BodyLimit limit, string summary) =>
         route.WithMetadata(limit).WithSummary(summary).AddOpenApiOperationTransformer((operation, _, _) =>
         {
             // Accepts() would say the same, but would also turn away a client that names another type, as curl does.
@@ -89,7 +71,7 @@ internal static class DataRoutes
             return Task.CompletedTask;
         });
 
-    private static RouteHandlerBuilder Gives(this RouteHandlerBuilder route, string summary) =>
+    public static RouteHandlerBuilder Gives(this RouteHandlerBuilder route, string summary) =>
         route.WithSummary(summary).Produces<Stream>(contentType: Bytes);
 
     private static RecordRange Parse(string range) => RecordRange.TryParse(range, out var parsed)
@@ -97,13 +79,13 @@ internal static class DataRoutes
         : throw new ApiException(
             HttpStatusCode.BadRequest, "a batch is named FIRST-COUNT, by its first record from 0 and its number of records");
 
-    private static async Task SendAsync(HttpContext http, List<string> files)
+    public static async Task SendAsync(HttpContext http, IObjectStore store, List<string> keys)
     {
         http.Response.ContentType = Bytes;
-        foreach (var path in files)
+        foreach (var key in keys)
         {
-            await using var file = DurableFile.OpenRead(path);
-            if (files.Count == 1)
+            await using var file = await store.OpenAsync(key, http.RequestAborted) ?? throw new FileNotFoundException($"{key} is gone");
+            if (keys.Count == 1 && file.CanSeek)
             {
                 http.Response.ContentLength = file.Length;
             }

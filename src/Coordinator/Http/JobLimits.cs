@@ -5,12 +5,11 @@ using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Hosting;
 using Ribomesh.Shared.Protocol;
-using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Coordinator.Http;
 
 /// <summary>The operations that give the cluster more to hold, within the limits on open jobs and on the size of one job's input.</summary>
-internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, DataFolder folder) : IDisposable
+internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, IObjectStore store) : IDisposable
 {
     /// <summary>Tallies only spare reading the batches again, so those of uploads that were given up may be dropped at any time.</summary>
     private const int MostTallies = 256;
@@ -30,7 +29,8 @@ internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, DataF
 
         Require(TallyOf(job).Total);
         var totals = await jobs.PutInputAsync(job, batch, frames, token);
-        Require(TallyOf(job).Add(batch, new Size(new FileInfo(folder.Input(job, batch)).Length, totals.PlainLength)));
+        var stored = await store.StatAsync(StoreKeys.Input(job, batch), token);
+        Require(TallyOf(job).Add(batch, new Size(stored?.Length ?? 0, totals.PlainLength)));
     }
 
     public async Task<JobStatus> CreateAsync(string job, JobSpec spec, CancellationToken token)
@@ -40,9 +40,14 @@ internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, DataF
         {
             var tally = TallyOf(job);
             var total = default(Size);
-            foreach (var batch in RecordRange.FromSizes(spec.BatchSizes).TakeWhile(batch => File.Exists(folder.Input(job, batch))))
+            foreach (var batch in RecordRange.FromSizes(spec.BatchSizes))
             {
-                Require(total = total.Plus(tally.Of(batch) ?? Measure(folder.Input(job, batch), batch)));
+                if ((tally.Of(batch) ?? await MeasureAsync(job, batch, token)) is not { } size)
+                {
+                    break;
+                }
+
+                Require(total = total.Plus(size));
             }
         }
 
@@ -65,27 +70,25 @@ internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, DataF
 
     public void Dispose() => opening.Dispose();
 
-    /// <summary>Reads only the frames' headers. No reader unpacks more than they declare.</summary>
-    private static Size Measure(string path, RecordRange batch)
+    /// <summary>Null if the batch is missing. No reader unpacks more than the frames' headers declare.</summary>
+    private async Task<Size?> MeasureAsync(string job, RecordRange batch, CancellationToken token)
     {
-        using var file = DurableFile.OpenRead(path);
-        Span<byte> bytes = stackalloc byte[FrameHeader.Size];
-        long plain = 0;
+        var key = StoreKeys.Input(job, batch);
+        if (await store.StatAsync(key, token) is not { } stored)
+        {
+            return null;
+        }
+
+        await using var frames = await store.OpenAsync(key, token) ?? Stream.Null;
         try
         {
-            for (long offset = 0; batch.Count > 0;)
-            {
-                var header = FrameHeader.Read(bytes[..RandomAccess.Read(file.SafeFileHandle, bytes, offset)], FrameKind.Input, batch);
-                (offset, plain) = (offset + header.FrameLength, plain + header.PlainLength);
-                batch = new RecordRange(header.Records.End, batch.Count - header.Records.Count);
-            }
+            return new Size(stored.Length, (await FrameScanner.CopyAsync(frames, Stream.Null, FrameKind.Input, batch, token)).PlainLength);
         }
         catch (DamagedDataException)
         {
             // The batch was sound when it came, and will be repaired from its second copy when it is read.
+            return new Size(stored.Length, 0);
         }
-
-        return new Size(file.Length, plain);
     }
 
     private async Task<JobStatus> OpenAsync(string job, Func<Task<JobStatus>> open, CancellationToken token)

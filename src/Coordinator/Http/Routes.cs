@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Ribomesh.Coordinator.Dashboard;
 using Ribomesh.Coordinator.Monitoring;
+using Ribomesh.Coordinator.Storage;
 using Ribomesh.Shared.Hosting;
 
 namespace Ribomesh.Coordinator.Http;
@@ -19,7 +20,13 @@ internal static class Routes
         var api = app.MapGroup("/api/v1");
         JobRoutes.Map(api);
         DataRoutes.Map(api, settings);
+        BlobRoutes.Map(api, settings);
         FileRoutes.Map(api);
+        if (app.Services.GetRequiredService<IObjectStore>() is FolderStore folder)
+        {
+            StoreRoutes.Map(api, folder, app.Services.GetRequiredService<FolderLinks>());
+        }
+
         ClusterRoutes.Map(api);
         ClusterMetrics.Map(app);
         DashboardRoutes.Map(app);

@@ -64,8 +64,7 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
 
     public async Task<JobStatus> CreateAsync(string job, JobSpec spec, CancellationToken token)
     {
-        var definition = Validate(Checked(job), spec);
-        batches.Seal(job);
+        var definition = await ValidateAsync(Checked(job), spec, token);
         return await AnnounceAsync(await entities.AskAsync<JobSummary>(new CreateJob { Job = job, Definition = definition }, token), token);
     }
 
@@ -79,19 +78,19 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
         catch (ApiException error) when (error.Status == HttpStatusCode.NotFound && action == JobAction.Delete && JobId.IsValid(job))
         {
             // This is how a client withdraws an upload that it will not finish.
-            batches.Delete(job);
+            await batches.DeleteAsync(job, token);
             throw;
         }
 
         if (summary.State == JobState.Deleted)
         {
-            batches.Delete(job);
+            await batches.DeleteAsync(job, token);
         }
 
         return await AnnounceAsync(summary, token);
     }
 
-    /// <summary>The file of a batch, checked. If no sound copy is left, the job fails.</summary>
+    /// <summary>The key of a batch, checked. If no sound copy is left, the job fails.</summary>
     public async Task<string> InputFileAsync(string job, RecordRange batch, CancellationToken token)
     {
         if (await batches.LocateInputAsync(Checked(job), batch, token) is { } file)
@@ -109,13 +108,13 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
     /// <summary>Returns once the result is on the disk and in the journal, in that order.</summary>
     public async Task PutResultAsync(string job, RecordRange piece, string version, Stream frames, CancellationToken token)
     {
-        if (!batches.HasJob(Checked(job)))
+        if (!await batches.HasJobAsync(Checked(job), token))
         {
             throw NoSuchJob(job);
         }
 
         // The file that the journal has counted stays as it is.
-        if (batches.HasResult(job, piece)
+        if (await batches.HasResultAsync(job, piece, token)
             && !(await entities.AskAsync<PieceNeed>(new GetPieceNeed { Job = job, Piece = piece }, token)).Needed)
         {
             await frames.CopyToAsync(Stream.Null, token);
@@ -128,7 +127,8 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
     }
 
     /// <summary>
-    /// The files that together are a batch's result, checked; or null while it is unfinished. A damaged one is computed again.
+    /// The keys of the objects that together are a batch's result, checked; or null while it is unfinished. A damaged one is
+    /// computed again.
     /// </summary>
     public async Task<List<string>?> ResultFilesAsync(string job, RecordRange batch, CancellationToken token)
     {
@@ -180,7 +180,7 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
         EndedAt = job.EndedAt > 0 ? DateTimeOffset.FromUnixTimeMilliseconds(job.EndedAt) : null,
     };
 
-    private JobDefinition Validate(string job, JobSpec spec)
+    private async Task<JobDefinition> ValidateAsync(string job, JobSpec spec, CancellationToken token)
     {
         if (JobSpec.ProblemWithName(spec.Name) is { } problem)
         {
@@ -216,14 +216,17 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
             Description = spec.Description,
             BatchSizes = { spec.BatchSizes },
         };
-        if (!definition.Blobs.All(blobs.Contains))
+        if (!await definition.Blobs.ToAsyncEnumerable().AllAsync(async (id, stop) => await blobs.ContainsAsync(id, stop), token))
         {
             throw new ApiException(HttpStatusCode.Conflict, "the job names a blob that has not been uploaded; upload it first");
         }
 
-        if (RecordRange.FromSizes(spec.BatchSizes).FirstOrDefault(batch => !batches.HasInput(job, batch)) is { Count: > 0 } missing)
+        foreach (var batch in RecordRange.FromSizes(spec.BatchSizes))
         {
-            throw new ApiException(HttpStatusCode.Conflict, $"batch {missing} of the job has not been uploaded; upload it first");
+            if (!await batches.HasInputAsync(job, batch, token))
+            {
+                throw new ApiException(HttpStatusCode.Conflict, $"batch {batch} of the job has not been uploaded; upload it first");
+            }
         }
 
         return definition;

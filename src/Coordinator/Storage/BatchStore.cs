@@ -1,6 +1,6 @@
+using System.IO.Hashing;
 using System.Net;
 using Microsoft.Extensions.Logging;
-using Ribomesh.IO;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Storage;
@@ -8,119 +8,126 @@ using Ribomesh.Shared.Storage;
 namespace Ribomesh.Coordinator.Storage;
 
 /// <summary>
-/// Jobs' batches and results. A file is checked when it arrives and each time it is read. A result can be computed again; a batch
-/// cannot, so it is stored twice.
+/// Batches and results that pass through the coordinator. Each is checked when it arrives and each time it is read. A result can be
+/// computed again; a batch cannot, so a folder has it twice.
 /// </summary>
-internal sealed partial class BatchStore(DataFolder folder, DiskGuard disk, ILogger<BatchStore> log)
+internal sealed partial class BatchStore(IObjectStore store, Uploads uploads, DiskGuard disk, ILogger<BatchStore> log)
 {
-    private const int ReadBuffer = 4096;
+    public async Task<bool> HasJobAsync(string job, CancellationToken token) =>
+        await store.ListFoldersAsync(StoreKeys.Job(job), token).AnyAsync(token);
 
-    public IEnumerable<string> Jobs => Directory.EnumerateDirectories(folder.Jobs).Select(Path.GetFileName).OfType<string>();
+    /// <summary>The last copy is written last, so it stands for all.</summary>
+    public Task<bool> HasInputAsync(string job, RecordRange batch, CancellationToken token) =>
+        store.ContainsAsync(StoreKeys.CopiesOf(StoreKeys.Input(job, batch), store)[^1], token);
 
-    public bool HasJob(string job) => Directory.Exists(folder.Job(job));
-
-    public bool HasInput(string job, RecordRange batch) => File.Exists(folder.SpareOf(folder.Input(job, batch)));
-
-    public bool HasResult(string job, RecordRange piece) => File.Exists(folder.Result(job, piece));
-
-    /// <summary>When a batch of the job last arrived.</summary>
-    public DateTime LastUpload(string job) => Directory.GetLastWriteTimeUtc(folder.Inputs(job));
+    public Task<bool> HasResultAsync(string job, RecordRange piece, CancellationToken token) =>
+        store.ContainsAsync(StoreKeys.Result(job, piece), token);
 
     /// <summary>Stores a batch. One that is there already is never replaced by other records.</summary>
     public async Task<FrameTotals> PutInputAsync(string job, RecordRange batch, Stream frames, CancellationToken token)
     {
-        var path = folder.Input(job, batch);
-        using var file = disk.Create(path);
+        var key = StoreKeys.Input(job, batch);
+        using var file = disk.CreateScratch();
         var totals = await FrameScanner.CopyAsync(frames, file.Stream, FrameKind.Input, batch, token);
-        await disk.FinishAsync(file);
-        if (File.Exists(path)
+        if (await store.ContainsAsync(key, token)
             && await LocateInputAsync(job, batch, token) is not null
-            && ContentHash.OfFile(path) != ContentHash.OfFile(file.PartialPath))
+            && !await HoldsAsync(key, file.Stream, token))
         {
             throw new ApiException(HttpStatusCode.Conflict, $"job {job} has other records in batch {batch}; choose a new id");
         }
 
-        file.Commit();
-        await disk.CopyAsync(path, folder.SpareOf(path));
+        await PutAsync(StoreKeys.CopiesOf(key, store), file, token);
         return totals;
     }
 
-    /// <summary>Makes the names of the job's batches durable, as their bytes already are.</summary>
-    public void Seal(string job)
-    {
-        Directory.CreateDirectory(folder.Inputs(job));
-        foreach (var path in new[] { folder.Inputs(job), folder.Job(job), folder.Jobs })
-        {
-            DurableFile.FlushFolder(path);
-        }
-    }
-
-    /// <summary>The file of a sound batch, repaired if need be. Null if neither copy is sound.</summary>
+    /// <summary>The key of a sound batch, repaired if need be. Null if no copy is sound.</summary>
     public async Task<string?> LocateInputAsync(string job, RecordRange batch, CancellationToken token)
     {
-        var path = folder.Input(job, batch);
-        if (await IsSoundAsync(path, FrameKind.Input, batch, token))
+        var key = StoreKeys.Input(job, batch);
+        foreach (var copy in StoreKeys.CopiesOf(key, store))
         {
-            return path;
+            if (await IsSoundAsync(copy, FrameKind.Input, batch, token))
+            {
+                if (copy != key)
+                {
+                    await store.CopyAsync(copy, key, token);
+                    LogRepaired(store.Name, key);
+                }
+
+                return key;
+            }
         }
 
-        if (!await IsSoundAsync(folder.SpareOf(path), FrameKind.Input, batch, token))
-        {
-            return null;
-        }
-
-        await disk.CopyAsync(folder.SpareOf(path), path);
-        LogRepaired(path);
-        return path;
+        return null;
     }
 
     public async Task<FrameTotals> PutResultAsync(string job, RecordRange piece, Stream frames, CancellationToken token)
     {
-        using var file = disk.Create(folder.Result(job, piece));
+        using var file = disk.CreateScratch();
         var totals = await FrameScanner.CopyAsync(frames, file.Stream, FrameKind.Result, piece, token);
-        await disk.FinishAsync(file);
-        file.Commit();
+        await PutAsync([StoreKeys.Result(job, piece)], file, token);
         return totals;
     }
 
-    /// <summary>The file of a sound result, or null.</summary>
+    /// <summary>The key of a sound result, or null.</summary>
     public async Task<string?> LocateResultAsync(string job, RecordRange piece, CancellationToken token)
     {
-        var path = folder.Result(job, piece);
-        if (await IsSoundAsync(path, FrameKind.Result, piece, token))
+        var key = StoreKeys.Result(job, piece);
+        if (await IsSoundAsync(key, FrameKind.Result, piece, token))
         {
-            return path;
+            return key;
         }
 
-        LogResultLost(path);
+        LogResultLost(store.Name, key);
         return null;
     }
 
-    public void Delete(string job)
+    /// <summary>Removes all that the store has of a job, its unfinished uploads too.</summary>
+    public async Task DeleteAsync(string job, CancellationToken token)
     {
-        foreach (var path in new[] { folder.SpareOf(folder.Job(job)), folder.Job(job) }.Where(Directory.Exists))
+        await uploads.AbortFolderAsync(StoreKeys.Job(job), token);
+        foreach (var folder in StoreKeys.CopiesOf(StoreKeys.Job(job), store).Reverse())
         {
-            Directory.Delete(path, recursive: true);
+            await store.DeleteFolderAsync(folder, token);
         }
     }
 
-    private static async Task<bool> IsSoundAsync(string path, FrameKind kind, RecordRange range, CancellationToken token)
+    private async Task PutAsync(string[] keys, DurableFile file, CancellationToken token)
     {
+        foreach (var key in keys)
+        {
+            file.Stream.Position = 0;
+            await store.PutAsync(key, file.Stream, token);
+        }
+    }
+
+    private async Task<bool> HoldsAsync(string key, Stream content, CancellationToken token)
+    {
+        await using var stored = await store.OpenAsync(key, token) ?? Stream.Null;
+        var (theirs, ours) = (new XxHash128(), new XxHash128());
+        content.Position = 0;
+        await theirs.AppendAsync(stored, token);
+        await ours.AppendAsync(content, token);
+        return theirs.GetCurrentHashAsUInt128() == ours.GetCurrentHashAsUInt128();
+    }
+
+    private async Task<bool> IsSoundAsync(string key, FrameKind kind, RecordRange range, CancellationToken token)
+    {
+        await using var frames = await store.OpenAsync(key, token);
         try
         {
-            await using var file = DurableFile.OpenRead(path, ReadBuffer);
-            await FrameScanner.CopyAsync(file, Stream.Null, kind, range, token);
+            await FrameScanner.CopyAsync(frames ?? Stream.Null, Stream.Null, kind, range, token);
             return true;
         }
-        catch (Exception error) when (error is DamagedDataException or FileNotFoundException or DirectoryNotFoundException)
+        catch (DamagedDataException)
         {
             return false;
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "{File} was damaged or missing, and is restored from its other copy")]
-    private partial void LogRepaired(string file);
+    [LoggerMessage(LogLevel.Warning, "{Store}/{Key} was damaged or missing, and is restored from its other copy")]
+    private partial void LogRepaired(string store, string key);
 
-    [LoggerMessage(LogLevel.Warning, "{File} is damaged or missing, and will be computed again")]
-    private partial void LogResultLost(string file);
+    [LoggerMessage(LogLevel.Warning, "{Store}/{Key} is damaged or missing, and will be computed again")]
+    private partial void LogResultLost(string store, string key);
 }

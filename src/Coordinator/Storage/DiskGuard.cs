@@ -23,40 +23,46 @@ internal sealed class DiskGuard(DataFolder folder) : IDisposable
     /// <summary>Whether an error is ENOSPC or EDQUOT, or the same on Windows.</summary>
     public static bool IsFullDisk(Exception error) => error is IOException { HResult: 28 or 122 or unchecked((int)0x80070070) };
 
-    public DurableFile Create(string path)
+    /// <summary>Makes a folder and those above it, with names that survive a loss of power.</summary>
+    public static void CreateFolder(string path)
+    {
+        if (!Directory.Exists(path) && Path.GetDirectoryName(path) is { } parent)
+        {
+            CreateFolder(parent);
+            Directory.CreateDirectory(path);
+            DurableFile.FlushFolder(parent);
+        }
+    }
+
+    public void RequireRoom()
     {
         if (IsFull)
         {
             throw Full;
         }
+    }
 
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+    public DurableFile Create(string path)
+    {
+        RequireRoom();
+        CreateFolder(Path.GetDirectoryName(path)!);
         return new DurableFile(path);
     }
 
-    public async Task FinishAsync(DurableFile file)
+    /// <summary>A file for what must be checked before it is stored. It is never committed, and goes when it is disposed.</summary>
+    public DurableFile CreateScratch() => Create(Path.Combine(folder.Root, "scratch"));
+
+    public async Task FlushAsync(Action flush)
     {
         await flushes.WaitAsync();
         try
         {
-            file.Finish();
+            flush();
         }
         finally
         {
             flushes.Release();
         }
-    }
-
-    public async Task CopyAsync(string source, string target)
-    {
-        using var copy = Create(target);
-        await using (var original = DurableFile.OpenRead(source))
-        {
-            await original.CopyToAsync(copy.Stream);
-        }
-
-        await FinishAsync(copy);
-        copy.Commit();
     }
 
     public void Dispose() => flushes.Dispose();

@@ -7,8 +7,10 @@ using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Coordinator.Storage;
 
-/// <summary>Frees the disk of uploads that were abandoned, and of blobs that no job needs. It never removes a job.</summary>
-internal sealed partial class Sweeper(DataFolder folder, BatchStore batches, BlobStore blobs, JobOperations jobs, ILogger<Sweeper> log)
+/// <summary>Frees the store of uploads that were abandoned, and of blobs that no job needs. It never removes a job.</summary>
+internal sealed partial class Sweeper(
+    IObjectStore store, DataFolder folder, BatchStore batches, BlobStore blobs, JobOperations jobs, TimeProvider clock,
+    ILogger<Sweeper> log)
     : BackgroundService
 {
     private static readonly TimeSpan Interval = TimeSpan.FromHours(1);
@@ -41,15 +43,22 @@ internal sealed partial class Sweeper(DataFolder folder, BatchStore batches, Blo
     private async Task SweepAsync(CancellationToken token)
     {
         var listed = (await jobs.SummariesAsync(token)).Select(job => job.Job).ToHashSet();
-        foreach (var job in batches.Jobs.Where(job => JobId.IsValid(job) && !listed.Contains(job)).ToList())
+        foreach (var job in await store.ListFoldersAsync(StoreKeys.Jobs, token).Where(JobId.IsValid).ToListAsync(token))
         {
-            if (DateTime.UtcNow - batches.LastUpload(job) > UploadLife && !await ExistsAsync(job, token))
+            var files = listed.Contains(job) ? [] : await store.ListAsync(StoreKeys.Job(job), token).ToListAsync(token);
+            if (files.Count > 0 && files.TrueForAll(file => clock.GetUtcNow() - file.Modified > UploadLife)
+                && !await ExistsAsync(job, token))
             {
-                batches.Delete(job);
+                await batches.DeleteAsync(job, token);
             }
         }
 
-        blobs.RemoveUnused((await jobs.SummariesAsync(token)).SelectMany(job => job.Blobs).ToHashSet(), UnusedBlobLife);
+        var used = (await jobs.SummariesAsync(token)).SelectMany(job => job.Blobs).ToHashSet();
+        foreach (var (id, _) in await blobs.IdleSinceAsync(clock.GetUtcNow() - UnusedBlobLife, token))
+        {
+            await (used.Contains(id) ? Task.CompletedTask : blobs.DeleteAsync(id, token));
+        }
+
         DurableFile.RemoveStalePartials(folder.Root, UploadLife);
     }
 

@@ -14,6 +14,8 @@ internal sealed class ApiClient(HttpClient http, IRetryPolicy policy)
 
     public ApiTransport Transport { get; } = new(http, policy);
 
+    public StoreClient Store => field ??= new StoreClient(this, http, policy);
+
     public Task<JobStatus[]> ListJobsAsync(CancellationToken token) => JsonAsync<JobStatus[]>(new(HttpMethod.Get, "jobs"), token);
 
     public Task<JobStatus> StatusAsync(string job, CancellationToken token) => JsonAsync<JobStatus>(new(HttpMethod.Get, Job(job)), token);
@@ -41,7 +43,7 @@ internal sealed class ApiClient(HttpClient http, IRetryPolicy policy)
     {
         try
         {
-            await Transport.SendAsync(new(HttpMethod.Post, $"blobs/{id}/verify") { StallLimit = BlobStallLimit }, token);
+            await Transport.SendAsync(new(HttpMethod.Post, $"blobs/{id}/verify?quick=true") { StallLimit = BlobStallLimit }, token);
             return true;
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
@@ -50,8 +52,7 @@ internal sealed class ApiClient(HttpClient http, IRetryPolicy policy)
         }
     }
 
-    public Task PutBlobAsync(string id, string path, CancellationToken token) =>
-        Transport.SendAsync(new(HttpMethod.Put, $"blobs/{id}") { Body = () => File.OpenRead(path), StallLimit = BlobStallLimit }, token);
+    public Task PutBlobAsync(string id, string path, CancellationToken token) => Store.UploadFileAsync($"blobs/{id}", path, null, token);
 
     /// <summary>Downloads a blob and checks it. If it is wrong, the coordinator is asked to repair its own copy first.</summary>
     /// <exception cref="ApiException">With 404, the coordinator has no sound copy.</exception>
@@ -60,7 +61,13 @@ internal sealed class ApiClient(HttpClient http, IRetryPolicy policy)
         for (var attempt = 0; attempt < 3; attempt++)
         {
             using var file = new DurableFile(path);
-            await Transport.SendAsync(new(HttpMethod.Get, $"blobs/{id}") { Answer = file.Stream, StallLimit = BlobStallLimit }, token);
+            var sign = new ApiRequest(HttpMethod.Post, $"blobs/{id}/link") { StallLimit = BlobStallLimit };
+            var link = await StoreLink.CreateAsync(async stop => (await JsonAsync<SignedUrl>(sign, stop)).Url, token);
+            await using (var content = Store.OpenRead(link, 0, null, null, token))
+            {
+                await content.CopyToAsync(file.Stream, StoreClient.BufferSize, token);
+            }
+
             file.Finish();
             if (BlobId.Matches(file.PartialPath, id))
             {

@@ -85,7 +85,7 @@ internal sealed class ApiTransport(HttpClient http, IRetryPolicy policy)
         }
     }
 
-    public static string Describe(Uri server, Exception problem) => problem is ApiException
+    public static string Describe(Uri server, Exception problem) => problem is RibomeshException
         ? problem.Message
         : $"cannot reach the coordinator at {server.GetLeftPart(UriPartial.Authority)} ({problem.GetBaseException().Message.TrimEnd('.')})";
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Microsoft.Extensions.Logging;
 using Ribomesh.Shared.Security;
+using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Shared.Hosting;
 
@@ -45,6 +46,15 @@ internal sealed record NodeSettings
     public int? HttpPort { get; init; }
 
     public string DataFolder { get; init; } = "ribomesh-data";
+
+    /// <summary>Where inputs, references and results are kept. Null keeps them in <see cref="DataFolder"/>.</summary>
+    public S3Address? Store { get; init; }
+
+    /// <summary>The prefixes under which jobs may name their inputs.</summary>
+    public IReadOnlyList<S3Address> S3Inputs { get; init; } = [];
+
+    /// <summary>The prefixes under which jobs may leave their outputs.</summary>
+    public IReadOnlyList<S3Address> S3Outputs { get; init; } = [];
 
     /// <summary>A PostgreSQL connection string, or null for SQLite in the data folder. It may hold a password: never log it.</summary>
     public string? Database { get; init; }

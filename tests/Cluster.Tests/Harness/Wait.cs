@@ -3,7 +3,9 @@ namespace Ribomesh.Testing;
 /// <summary>Waits for conditions. The deadline only ends a test that would hang; it measures nothing.</summary>
 internal static class Wait
 {
-    public static readonly TimeSpan Deadline = TimeSpan.FromMinutes(5);
+    /// <summary>RIBOMESH_TEST_DEADLINE gives other seconds, so that a test which hangs shows its logs sooner.</summary>
+    public static readonly TimeSpan Deadline =
+        TimeSpan.FromSeconds(int.TryParse(Environment.GetEnvironmentVariable("RIBOMESH_TEST_DEADLINE"), out var seconds) ? seconds : 300);
 
     public static async Task<T> ForAsync<T>(string what, Func<Task<T>> read, Func<T, bool> holds)
     {
