@@ -15,6 +15,9 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
     private int used;
     private bool hasWritten;
 
+    /// <summary>Present if the target is a file of our own.</summary>
+    public DiskReservation? Reservation { get; set; }
+
     /// <summary>The bytes of content so far, before compression.</summary>
     public long Taken { get; private set; }
 
@@ -62,6 +65,8 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
             Put(BlockCompressor.Compress(compression, block.AsSpan(0, used)).Span);
             used = 0;
         }
+
+        Reservation?.Release();
     }
 
     private void EndBlock()
@@ -94,6 +99,7 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
     {
         try
         {
+            Reservation?.Expect(bytes.Length);
             target.Write(bytes);
             hasWritten = true;
         }

@@ -58,10 +58,10 @@ internal static class FileReplacement
         }
     }
 
-    /// <summary>Whether Linux has yet to find a place on the disk for the file's last byte. False wherever that cannot be told.</summary>
+    /// <summary>Whether Linux has yet to write the file's last byte to the disk. False wherever that cannot be told.</summary>
     private static bool IsOnlyInMemory(string path)
     {
-        const uint mapExtents = 0xC020660B, delayedAllocation = 4;
+        const uint mapExtents = 0xC020660B, delayedAllocation = 4, unwritten = 0x800;
         if (!OperatingSystem.IsLinux())
         {
             return false;
@@ -71,7 +71,7 @@ internal static class FileReplacement
         {
             using var file = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
             var map = new ExtentMap { Start = Math.Max(0, RandomAccess.GetLength(file) - 1), Length = 1, Room = 1 };
-            return Control(file, mapExtents, ref map) == 0 && map.Found == 1 && (map.FirstFlags & delayedAllocation) != 0;
+            return Control(file, mapExtents, ref map) == 0 && map.Found == 1 && (map.FirstFlags & (delayedAllocation | unwritten)) != 0;
         }
         catch (Exception error) when (FileErrors.IsFileError(error) || error is TypeLoadException)
         {

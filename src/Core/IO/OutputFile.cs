@@ -25,6 +25,7 @@ internal sealed class OutputFile : IDisposable
     {
         (Name, this.target, this.paths) = (name, target, paths);
         content = new BlockOutputStream(target, name, compression ?? Compressions.FromPath(name), threads);
+        content.Reservation = Handle is { } file ? new DiskReservation(file) : null;
     }
 
     /// <summary>What messages call the file.</summary>

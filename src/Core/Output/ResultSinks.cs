@@ -4,18 +4,28 @@ using Ribomesh.Results;
 namespace Ribomesh.Output;
 
 /// <summary>Outputs of a run, as one sink. It owns their files: on <see cref="Complete"/> all get their names, or none does.</summary>
-internal sealed class ResultSinks : IResultSink
+internal sealed class ResultSinks : IRenderingSink
 {
+    /// <summary>A batch's rows should fit a core's cache between rendering and writing.</summary>
+    private const int ColumnsInBatch = 1 << 19;
+
     private readonly List<(PlannedOutput Output, OutputFile File)> files = [];
     private readonly List<IResultSink> sinks = [];
     private readonly Action<string>? warn;
+    private readonly BatchRenderer renderer;
     private WriteBehind? writeBehind;
+
+    /// <summary>Whether the sinks of outputs that stream may hold text, which must go before that of a rendered batch.</summary>
+    private bool holdsText = true;
 
     /// <param name="outputs">Some or all of those that the context plans.</param>
     /// <param name="create">Opens an output's file. Null creates it at its path.</param>
     public ResultSinks(OutputContext context, IEnumerable<PlannedOutput> outputs, Func<PlannedOutput, OutputFile>? create = null)
     {
         warn = context.Outputs.Warn;
+        MostRecordsInBatch = Math.Max(1, ColumnsInBatch / context.Run.Width);
+        List<(PlannedOutput Output, OutputFile File)> streaming = [];
+        renderer = new BatchRenderer(context, streaming);
         try
         {
             foreach (var output in outputs)
@@ -32,7 +42,11 @@ internal sealed class ResultSinks : IResultSink
             Dispose();
             throw;
         }
+
+        streaming.AddRange(files.FindAll(opened => opened.Output.Streams));
     }
+
+    public int MostRecordsInBatch { get; }
 
     public RunSummary Summary { get; } = new();
 
@@ -43,6 +57,31 @@ internal sealed class ResultSinks : IResultSink
         {
             sink.Write(result);
         }
+
+        holdsText = true;
+    }
+
+    public RenderedBatch Render(RecordResult[] results)
+    {
+        var text = renderer.Render(results);
+        return new RenderedBatch(text.Bytes, () =>
+        {
+            Array.ForEach(results, Summary.Add);
+            for (var i = 0; i < sinks.Count; i++)
+            {
+                if (!files[i].Output.Streams)
+                {
+                    Array.ForEach(results, sinks[i].Write);
+                }
+                else if (holdsText)
+                {
+                    sinks[i].Complete();
+                }
+            }
+
+            holdsText = false;
+            text.Write();
+        });
     }
 
     public void Complete()
@@ -66,6 +105,7 @@ internal sealed class ResultSinks : IResultSink
     public void Dispose()
     {
         writeBehind?.Dispose();
+        renderer.Dispose();
         sinks.ForEach(sink => sink.Dispose());
         files.ForEach(opened => opened.File.Dispose());
     }

@@ -12,6 +12,9 @@ internal readonly record struct KmerHit(int Row, int Shared);
 /// <summary>Picks the greatest counts in linear time. Ties go to the earlier position. One for each thread.</summary>
 internal sealed class BestHits
 {
+    /// <summary>The counts that are looked at together.</summary>
+    public const int Step = 16;
+
     private int[] histogram = [];
     private KmerHit[] candidates = [];
     private KmerHit[] best = [];

@@ -64,7 +64,7 @@ internal sealed class KmerSearch(ReferenceIndex index, bool exhaustive = false)
         Counted = counter.Count(query, stride);
         if (!index.Kmers.IsGrouped)
         {
-            return best.Of(counter.Counts, count, Counted, null, exclude);
+            return counter.Best(count, exclude);
         }
 
         var hits = SearchGroups(query, count, exclude);
@@ -88,7 +88,7 @@ internal sealed class KmerSearch(ReferenceIndex index, bool exhaustive = false)
         for (var budget = ScannedRows + 2L * count; ; budget *= 4)
         {
             var rows = (int)Math.Min(budget, index.RowCount);
-            var leaders = best.Of(counter.Counts, 16 + 4 * (rows / groupSize), Counted, null, null);
+            var leaders = counter.Best(16 + 4 * (rows / groupSize));
             var hits = scanner.Scan(query, leaders, rows, count, Counted, exclude);
             if (hits.Length == count || rows == index.RowCount)
             {

@@ -76,12 +76,12 @@ internal sealed class KmerTableBuilder(PackedRows rows, ColumnLayout layout, int
             0,
             rows.Count,
             new ParallelOptions { MaxDegreeOfParallelism = threads },
-            () => (Buffers: new RowBuffers(longest), Counter: new LeaderCounter(table), Best: new BestHits()),
+            () => (Buffers: new RowBuffers(longest), Counter: new LeaderCounter(table)),
             (row, _, own) =>
             {
                 var kmers = KmersOf(row, own.Buffers);
                 var counted = own.Counter.Count(kmers, KmerSearch.StrideFor(kmers.Length, k));
-                if (own.Best.Of(own.Counter.Counts, 1, counted, null, null) is [var best])
+                if (own.Counter.Best(1) is [var best])
                 {
                     (groups[row], closeness[row]) = (best.Row, (float)best.Shared / counted);
                 }

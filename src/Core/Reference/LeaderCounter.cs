@@ -1,31 +1,31 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Ribomesh.Numerics;
 
 namespace Ribomesh.Reference;
 
-/// <summary>Counts the k-mers that a query shares with every leader, adding bit sets with carry-save adders. One for each thread.</summary>
+/// <summary>Counts the k-mers that a query shares with every leader, and finds the leaders that share most. One for each thread.</summary>
 internal sealed unsafe class LeaderCounter
 {
-    /// <summary>Bit sets added in one go: the most, in eights, that eight bit planes can count.</summary>
-    private const int Batch = 248;
+    private const int Group = BitPlaneCounts.Group;
 
     private readonly KmerTable table;
-    private readonly ushort[] counts;
-    private readonly byte[] noLeaders;
-    private readonly nint[] sets = new nint[Batch];
+    private readonly BitPlaneCounts counts;
+    private readonly BestHits best = new();
+
+    /// <summary>A group of empty bit sets, in which the lists of rare k-mers are spelled out for as long as they are being added.</summary>
+    private readonly ulong[] spareSets;
     private KmerEntry[] entries = [];
+    private nint[] stored = [];
+    private int[] leaders = [];
+    private ushort[] shared = [];
+    private int greatest;
 
     public LeaderCounter(KmerTable table)
     {
         this.table = table;
-        counts = new ushort[8 * table.BitSetBytes];
-        noLeaders = GC.AllocateArray<byte>(table.BitSetBytes, pinned: true);
+        counts = new BitPlaneCounts(table.BitSetBytes);
+        spareSets = GC.AllocateArray<ulong>(Group * table.BitSetBytes / sizeof(ulong), pinned: true);
     }
-
-    /// <summary>By leader, padded with zeros to a multiple of 512.</summary>
-    public ReadOnlySpan<ushort> Counts => counts;
 
     /// <summary>The directory entries of the k-mers last counted, in query order.</summary>
     public ReadOnlySpan<KmerEntry> Entries => entries;
@@ -47,105 +47,77 @@ internal sealed unsafe class LeaderCounter
             }
         }
 
-        foreach (var entry in entries.AsSpan(0, counted))
-        {
-            Buffers.Prefetch(entry.Leaders >= table.CommonFrom ? table.BitSet(entry) : (byte*)table.List(entry), 2 * IndexLayout.Alignment);
-        }
-
-        Array.Clear(counts);
-        var (totals, waiting) = (counts, 0);
-        foreach (var entry in entries.AsSpan(0, counted))
-        {
-            if (entry.Leaders >= table.CommonFrom)
-            {
-                sets[waiting++] = (nint)table.BitSet(entry);
-                if (waiting == Batch)
-                {
-                    AddSets(waiting);
-                    waiting = 0;
-                }
-            }
-            else
-            {
-                foreach (var leader in new ReadOnlySpan<ushort>(table.List(entry), entry.Leaders))
-                {
-                    totals[leader]++;
-                }
-            }
-        }
-
-        AddSets(waiting);
+        AddAll(entries.AsSpan(0, counted));
         return counted;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<ulong> Add(ref Vector<ulong> sum, Vector<ulong> a, Vector<ulong> b)
+    /// <summary>The leaders that share most with the query last counted, best first. Ties go to the earlier one.</summary>
+    public Span<KmerHit> Best(int wanted, RowExclusion? exclude = null)
     {
-        var odd = a ^ b;
-        var carry = Vector.ConditionalSelect(odd, sum, a);
-        sum ^= odd;
-        return carry;
-    }
+        wanted = Math.Min(wanted, table.Leaders.Length);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<ulong> Add(ref Vector<ulong> sum, Vector<ulong> a)
-    {
-        var carry = sum & a;
-        sum ^= a;
-        return carry;
+        // Excluded leaders take up places, so more are listed until enough others are among them.
+        for (var places = exclude is null ? wanted : 2 * wanted; ; places *= 4)
+        {
+            places = Math.Min(places, table.Leaders.Length);
+            Buffers.Reserve(ref leaders, places);
+            Buffers.Reserve(ref shared, places + BestHits.Step);
+            var found = places == 0 ? 0 : counts.Greatest(leaders.AsSpan(0, places), shared);
+            shared.AsSpan(found, BestHits.Step).Clear();
+            var hits = best.Of(shared.AsSpan(0, (found / BestHits.Step + 1) * BestHits.Step), wanted, greatest, leaders, exclude);
+            if (hits.Length == wanted || found < places || places == table.Leaders.Length)
+            {
+                return hits;
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddSets(int count)
+    private void AddAll(ReadOnlySpan<KmerEntry> kmers)
     {
-        while (count % 8 != 0)
+        greatest = kmers.Length;
+        counts.Clear(greatest);
+        Buffers.Reserve(ref stored, kmers.Length);
+        var (addresses, setBytes, commonFrom) = (stored, table.BitSetBytes, table.CommonFrom);
+        for (var i = 0; i < kmers.Length; i++)
         {
-            sets[count++] = (nint)Unsafe.AsPointer(ref noLeaders[0]);
+            addresses[i] = kmers[i].Leaders >= commonFrom ? (nint)table.BitSet(kmers[i]) : (nint)table.List(kmers[i]);
+            Buffers.Prefetch((byte*)addresses[i], i < Group && kmers[i].Leaders >= commonFrom ? setBytes : 1);
         }
 
-        var planes = stackalloc Vector<ulong>[8];
-        var bytes = (table.Leaders.Length + 7) / 8;
-        fixed (nint* first = sets)
-        fixed (ushort* totals = counts)
+        var sets = stackalloc ulong*[Group];
+        var spare = (ulong*)Unsafe.AsPointer(ref spareSets[0]);
+        var (setWords, waiting, spareUsed) = (setBytes / sizeof(ulong), 0, 0);
+        for (var i = 0; i < kmers.Length; i++)
         {
-            for (var at = 0; at < bytes && count > 0; at += Vector<byte>.Count)
+            // The next group's sets arrive from memory while this one is added.
+            if (i + Group < kmers.Length && kmers[i + Group].Leaders >= commonFrom)
             {
-                Vector<ulong> p1 = default, p2 = default, p4 = default, p8 = default;
-                Vector<ulong> p16 = default, p32 = default, p64 = default, p128 = default;
-                for (var set = first; set < first + count; set += 8)
+                Buffers.Prefetch((byte*)addresses[i + Group], setBytes);
+            }
+
+            int leaderCount = kmers[i].Leaders;
+            if (leaderCount >= commonFrom)
+            {
+                sets[waiting++] = (ulong*)addresses[i];
+            }
+            else if (leaderCount > 0)
+            {
+                var set = new Span<ulong>(sets[waiting++] = spare + spareUsed++ * setWords, setWords);
+                foreach (var leader in new ReadOnlySpan<ushort>((ushort*)addresses[i], leaderCount))
                 {
-                    var twos = Add(ref p1, Vector.Load((ulong*)(set[0] + at)), Vector.Load((ulong*)(set[1] + at)));
-                    var fours = Add(ref p2, twos, Add(ref p1, Vector.Load((ulong*)(set[2] + at)), Vector.Load((ulong*)(set[3] + at))));
-                    twos = Add(ref p1, Vector.Load((ulong*)(set[4] + at)), Vector.Load((ulong*)(set[5] + at)));
-                    var more = Add(ref p2, twos, Add(ref p1, Vector.Load((ulong*)(set[6] + at)), Vector.Load((ulong*)(set[7] + at))));
-                    p128 |= Add(ref p64, Add(ref p32, Add(ref p16, Add(ref p8, Add(ref p4, fours, more)))));
+                    set[leader >> 6] |= 1UL << leader;
                 }
-
-                (planes[0], planes[1], planes[2], planes[3], planes[4], planes[5], planes[6], planes[7]) =
-                    (p1, p2, p4, p8, p16, p32, p64, p128);
-                AddPlanes((uint*)planes, 32 - BitOperations.LeadingZeroCount((uint)count), totals + 8 * at);
             }
-        }
-    }
 
-    /// <summary>Turns bit planes into numbers, 32 leaders at a time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddPlanes(uint* planes, int planeCount, ushort* totals)
-    {
-        var words = Vector<uint>.Count;
-        var ownByte = Vector256.Create(0x0000000000000000, 0x0101010101010101, 0x1212121212121212, 0x1313131313131313).AsByte();
-        var ownBit = Vector256.Create(0x8040201008040201).AsByte();
-        for (var word = 0; word < words; word++, totals += 32)
-        {
-            var sum = Vector256<byte>.Zero;
-            for (var plane = planeCount - 1; plane >= 0; plane--)
+            if (waiting == Group || (waiting > 0 && i == kmers.Length - 1))
             {
-                var bits = Vector256.Shuffle(Vector256.Create(planes[plane * words + word]).AsByte(), ownByte) & ownBit;
-                sum += sum + Vector256.Min(bits, Vector256<byte>.One);
+                // A group that is not full has not used the last spare set, so that is empty.
+                new Span<nint>(sets + waiting, Group - waiting).Fill((nint)(spare + (Group - 1) * setWords));
+                counts.Add(new ReadOnlySpan<nint>(sets, Group));
+                new Span<ulong>(spare, spareUsed * setWords).Clear();
+                (waiting, spareUsed) = (0, 0);
             }
-
-            (Vector256.Load(totals) + Vector256.WidenLower(sum)).Store(totals);
-            (Vector256.Load(totals + 16) + Vector256.WidenUpper(sum)).Store(totals + 16);
         }
     }
 }

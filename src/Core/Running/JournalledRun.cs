@@ -8,13 +8,15 @@ using Ribomesh.Sequences;
 namespace Ribomesh.Running;
 
 /// <summary>Takes queries to finished outputs on this machine, with the journal that lets a later run continue.</summary>
-internal sealed class JournalledRun(IResultSink outputs, RunJournal? journal) : IResultSink
+internal sealed class JournalledRun(IRenderingSink outputs, RunJournal? journal) : IRenderingSink
 {
     /// <summary>After an error, a journal with less work than this is only litter.</summary>
     private static readonly TimeSpan WorthKeeping = TimeSpan.FromSeconds(30);
 
     /// <summary>The results that came from the journal.</summary>
     public long Resumed { get; private set; }
+
+    public int MostRecordsInBatch => outputs.MostRecordsInBatch;
 
     public void Run(IEnumerable<SequenceRecord> records, Func<BatchProcessor> createProcessor, int threads)
     {
@@ -37,6 +39,16 @@ internal sealed class JournalledRun(IResultSink outputs, RunJournal? journal) : 
     {
         outputs.Write(result);
         journal?.Append(result);
+    }
+
+    public RenderedBatch Render(RecordResult[] results)
+    {
+        var rendered = outputs.Render(results);
+        return journal is null ? rendered : new RenderedBatch(rendered.Bytes, () =>
+        {
+            rendered.Write();
+            Array.ForEach(results, journal.Append);
+        });
     }
 
     public void Complete()

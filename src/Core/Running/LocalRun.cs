@@ -10,8 +10,8 @@ internal delegate RecordResult[] BatchProcessor(IReadOnlyList<SequenceRecord> re
 
 /// <summary>
 /// Takes records through a pipeline on several threads and hands the results to a sink in input order, in bounded memory.
-/// No thread has a fixed role: each reads a batch, processes it, and then writes whatever is next in order unless another is already
-/// writing. So N threads keep N cores busy whichever stage is the slow one, and one thread hands nothing over.
+/// No thread has a fixed role: each reads a batch, processes it, renders it if the sink allows, and then writes whatever is next in order
+/// unless another is already writing. So N threads keep N cores busy whichever stage is slowest, and one thread hands nothing over.
 /// </summary>
 internal sealed class LocalRun
 {
@@ -19,12 +19,15 @@ internal sealed class LocalRun
     private const int MostBytesInBatch = 16 * 1024;
     private const int BatchesAheadPerThread = 32;
 
-    /// <summary>Only records far past the length limit, kept whole for the rejects, come near this.</summary>
-    private const long MostBytesAhead = 64 << 20;
+    /// <summary>Bounds the text that waits for its turn, and records far past the length limit that are kept for the rejects.</summary>
+    private const long MostBytesAheadPerThread = 8 << 20;
 
     private readonly IEnumerator<SequenceRecord> source;
     private readonly Func<BatchProcessor> createProcessor;
     private readonly IResultSink sink;
+
+    /// <summary>The sink, if there are several threads to share its rendering.</summary>
+    private readonly IRenderingSink? rendering;
     private readonly int threads;
     private readonly CancellationToken cancellation;
 
@@ -34,7 +37,7 @@ internal sealed class LocalRun
 
     // The gate guards the fields below it. Batch n waits for its turn in finished[n % finished.Length].
     private readonly object gate = new();
-    private readonly RecordResult[]?[] finished;
+    private readonly Action?[] finished;
     private readonly long[] sizes;
     private long bytesAhead;
     private long batchesWritten;
@@ -51,9 +54,10 @@ internal sealed class LocalRun
         this.source = source;
         this.createProcessor = createProcessor;
         this.sink = sink;
+        rendering = threads > 1 ? sink as IRenderingSink : null;
         this.threads = threads;
         this.cancellation = cancellation;
-        finished = new RecordResult[]?[threads * BatchesAheadPerThread];
+        finished = new Action?[threads * BatchesAheadPerThread];
         sizes = new long[finished.Length];
     }
 
@@ -93,7 +97,8 @@ internal sealed class LocalRun
             while (Read(batch) is >= 0 and var number)
             {
                 process ??= createProcessor();
-                Deliver(number, process(batch));
+                var results = process(batch);
+                Deliver(number, rendering?.Render(results) ?? new RenderedBatch(0, () => Array.ForEach(results, sink.Write)));
             }
         }
         catch (Exception error)
@@ -120,6 +125,7 @@ internal sealed class LocalRun
 
             // Batches start small, so that a few long queries still spread over all threads.
             var most = (int)Math.Min(MostRecordsInBatch, 1 + 2 * batchesRead / threads);
+            most = Math.Min(most, rendering?.MostRecordsInBatch ?? most);
             var bytes = 0L;
 
             // A source that throws counts as ended: no other thread may read on behind the fault.
@@ -154,7 +160,7 @@ internal sealed class LocalRun
     {
         lock (gate)
         {
-            while (failure is null && (batchesRead - batchesWritten >= finished.Length || bytesAhead > MostBytesAhead))
+            while (failure is null && (batchesRead - batchesWritten >= finished.Length || bytesAhead > MostBytesAheadPerThread * threads))
             {
                 Monitor.Wait(gate);
             }
@@ -163,11 +169,13 @@ internal sealed class LocalRun
         }
     }
 
-    private void Deliver(long number, RecordResult[] results)
+    private void Deliver(long number, RenderedBatch batch)
     {
         lock (gate)
         {
-            finished[number % finished.Length] = results;
+            finished[number % finished.Length] = batch.Write;
+            sizes[number % sizes.Length] += batch.Bytes;
+            bytesAhead += batch.Bytes;
             if (isWriting)
             {
                 return;
@@ -176,17 +184,14 @@ internal sealed class LocalRun
             isWriting = true;
         }
 
-        while (TakeNextInOrder() is { } next)
+        while (TakeNextInOrder() is { } write)
         {
-            foreach (var result in next)
-            {
-                sink.Write(result);
-            }
+            write();
         }
     }
 
     /// <summary>Gives up the writer's role if the next batch is not ready; the thread that finishes it takes the role.</summary>
-    private RecordResult[]? TakeNextInOrder()
+    private Action? TakeNextInOrder()
     {
         lock (gate)
         {

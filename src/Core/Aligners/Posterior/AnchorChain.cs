@@ -1,9 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Ribomesh.Numerics;
 using Ribomesh.Reference;
-using Ribomesh.Sequences;
 
 namespace Ribomesh.Aligners.Posterior;
 
@@ -19,7 +19,10 @@ internal sealed class AnchorChain(int margin)
     private const int SeedLength = 8, TableBits = 13;
 
     /// <summary>Against 1 for a match. A seed is extended until its score has fallen by the drop-off from its best.</summary>
-    private const int MismatchCost = 2, DropOff = 9;
+    private const int MismatchCost = AnchorSupport.MismatchCost, DropOff = 9;
+
+    /// <summary>The bases that are compared at once.</summary>
+    private const int Run = 16;
 
     /// <summary>A change of diagonal costs this, and 1 more for each doubling of its size.</summary>
     private const int ShiftCost = 3;
@@ -30,21 +33,13 @@ internal sealed class AnchorChain(int margin)
     /// <summary>2^32 divided by the golden ratio, which spreads k-mers evenly over the table.</summary>
     private const uint HashMultiplier = 0x9E3779B1;
 
-    /// <summary>Support can exceed the margin by this, so that a lone mismatch opens no window.</summary>
-    private const int Slack = MismatchCost;
-
-    /// <summary>The bases left free on each side of a disputed column.</summary>
-    private const int DisputeMargin = 4;
-
-    private static readonly sbyte[] Gains = BuildGains();
-
     private readonly int[] table = new int[1 << TableBits];
+    private readonly AnchorSupport support = new(margin);
     private readonly List<Segment> segments = [];
     private readonly List<Anchor> chain = [];
     private readonly List<Anchor> anchors = [];
     private int[] queryKmers = [];
     private int[] backboneKmers = [];
-    private byte[] support = [];
 
     public ReadOnlySpan<Anchor> Anchors => CollectionsMarshal.AsSpan(anchors);
 
@@ -117,6 +112,21 @@ internal sealed class AnchorChain(int margin)
         int score = 0, best = 0, length = 0, strict = 0, bestStrict = 0;
         for (var steps = 1; (uint)j < (uint)query.Length && (uint)position < (uint)accepted.Length && score > best - DropOff; steps++)
         {
+            // To the right, the matches among the next bases are taken at once, up to the first mismatch.
+            if (step > 0 && j + Run <= query.Length && position + Run <= accepted.Length)
+            {
+                var bases = Vector128.Create(query[j..]);
+                var mismatches = Vector128.IsZero(bases & Vector128.Create(accepted[position..])).ExtractMostSignificantBits();
+                var agreeing = Vector128.Equals(bases, Vector128.Create(consensus, position)).ExtractMostSignificantBits();
+                var matches = BitOperations.TrailingZeroCount(mismatches | 1u << (Run - 1));
+                strict += BitOperations.PopCount(agreeing & ((1u << matches) - 1));
+                (score, steps, j, position) = (score + matches, steps + matches, j + matches, position + matches);
+                if (score > best)
+                {
+                    (best, length, bestStrict) = (score, steps - 1, strict);
+                }
+            }
+
             var isAccepted = (query[j] & accepted[position]) != 0 ? 1 : 0;
             score += isAccepted * (1 + MismatchCost) - MismatchCost;
             strict += (query[j] == consensus[position] ? 1 : 0) + (isAccepted - 1) * MismatchCost;
@@ -190,81 +200,19 @@ internal sealed class AnchorChain(int margin)
         return gapCost + BitOperations.Log2(distance) / 2;
     }
 
-    /// <summary>
-    /// Keeps the bases with enough support from both sides. Support grows with each match, up to a little above the margin.
-    /// </summary>
+    /// <summary>Keeps the bases of a match that have enough support from both sides.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepCertain(ReadOnlySpan<byte> bases, ReadOnlySpan<byte> accepted, int start, int diagonal, int queryLength)
     {
-        Buffers.Reserve(ref support, bases.Length);
-        var fromRight = support.AsSpan(0, bases.Length);
-        var gains = Gains;
-        int cap = margin + Slack, afterDispute = margin - DisputeMargin;
-
         // No gap can lie beyond an end of the query, so a match that reaches one needs no support from that side.
-        var level = start + bases.Length == queryLength ? margin - 1 : 0;
-        for (var i = bases.Length - 1; i >= 0; i--)
+        var isCertain = support.Find(bases, accepted, reachesStart: start == 0, reachesEnd: start + bases.Length == queryLength);
+        for (var from = 0; isCertain[from..].IndexOfAnyExcept((short)0) is >= 0 and var skipped;)
         {
-            level = Limit(level + gains[GainIndex(bases[i], accepted[i])], cap);
-            fromRight[i] = (byte)level;
-            level = accepted[i] >= Backbone.Disputed ? Math.Min(level, afterDispute) : level;
+            from += skipped;
+            var length = isCertain[from..].IndexOf((short)0) is >= 0 and var found ? found : isCertain.Length - from;
+            anchors.Add(new Anchor(start + from, start + from + length, diagonal));
+            from += length;
         }
-
-        level = start == 0 ? margin - 1 : 0;
-        var open = -1;
-        for (var i = 0; i < bases.Length; i++)
-        {
-            level = accepted[i] >= Backbone.Disputed ? Math.Min(level, afterDispute) : level;
-            level = Limit(level + gains[GainIndex(bases[i], accepted[i])], cap);
-
-            // The shortfall is negative if either side lacks support, and `open` is negative outside an anchor. So their signs differ
-            // just where an anchor starts or ends, and one branch, seldom taken, serves for both.
-            var shortfall = (level - margin) | (fromRight[i] - margin);
-            if ((shortfall ^ open) < 0)
-            {
-                if (open >= 0)
-                {
-                    anchors.Add(new Anchor(start + open, start + i, diagonal));
-                }
-
-                open = open < 0 ? i : -1;
-            }
-        }
-
-        if (open >= 0)
-        {
-            anchors.Add(new Anchor(start + open, start + bases.Length, diagonal));
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int GainIndex(int mask, int accepted) => mask << 4 | (accepted & Nucleotide.Any);
-
-    /// <summary>
-    /// What a base adds to the support. An ambiguous base, or one in a column that takes nearly any, matches but is no evidence.
-    /// </summary>
-    private static sbyte[] BuildGains()
-    {
-        var gains = new sbyte[GainIndex(Nucleotide.Any, Nucleotide.Any) + 1];
-        for (var mask = 0; mask <= Nucleotide.Any; mask++)
-        {
-            for (var accepted = 0; accepted <= Nucleotide.Any; accepted++)
-            {
-                var gainOfMatch = int.PopCount(mask) == 1 && int.PopCount(accepted) <= 2 ? 1 : 0;
-                gains[GainIndex(mask, accepted)] = (sbyte)((mask & accepted) == 0 ? -MismatchCost : gainOfMatch);
-            }
-        }
-
-        return gains;
-    }
-
-    /// <summary>Limits a level to 0 and the cap, without branches: mismatches cannot be predicted.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Limit(int level, int cap)
-    {
-        var excess = level - cap;
-        level = cap + (excess & (excess >> 31));
-        return level & ~(level >> 31);
     }
 
     private record struct Segment(Anchor Match, int Score)

@@ -36,7 +36,13 @@ internal sealed unsafe class FamilyProfile
 
     // By slot, for bases outside the core: the weight with any base, then with A, C, G, T and an ambiguous one; then the cover.
     private readonly ushort[] rare;
-    private readonly List<int> usedEdges = [];
+    private readonly int[] usedEdges;
+    private readonly int[] rareSlots;
+    private int usedEdgeCount, rareSlotCount;
+
+    // By core rank, while members are added: how the cover changes there, and a bit for each rank where it may.
+    private readonly int[] coverChanges;
+    private readonly ulong[] coverChangesAt;
 
     // The address of each member's core bases. They lie in the index's mapped memory, which never moves.
     private nint[] rows = [];
@@ -49,9 +55,13 @@ internal sealed unsafe class FamilyProfile
         stride = layout.CoreStride;
         planes = new ushort[5 * stride];
         rare = new ushort[RareStride * layout.Slots.Length];
-        Cover = new int[layout.CoreCount + 2];
+        Cover = new ushort[stride + 2 * Step];
+        coverChanges = new int[layout.CoreCount + 2];
+        coverChangesAt = new ulong[coverChanges.Length / 64 + 1];
         EdgeWeights = new ushort[layout.Edges.Length];
         UsedEdges = new ulong[layout.Edges.Length / 64 + 1];
+        rareSlots = new int[layout.Slots.Length + 1];
+        usedEdges = new int[layout.Edges.Length];
         Starting = new ushort[layout.Slots.Length];
         Ending = new ushort[layout.Slots.Length];
     }
@@ -64,7 +74,7 @@ internal sealed unsafe class FamilyProfile
     public int TotalWeight { get; private set; }
 
     /// <summary>By core rank: the weight of the members that reach to both sides.</summary>
-    public int[] Cover { get; }
+    public ushort[] Cover { get; }
 
     /// <summary>The weight on each edge, but for steps from one core slot to the next, which carry whatever is left.</summary>
     public ushort[] EdgeWeights { get; }
@@ -79,7 +89,7 @@ internal sealed unsafe class FamilyProfile
     public ushort[] Ending { get; }
 
     /// <summary>The slots outside the core that some member fills, in order.</summary>
-    public List<int> RareSlots { get; } = [];
+    public ReadOnlySpan<int> RareSlots => rareSlots.AsSpan(0, rareSlotCount);
 
     private static ReadOnlySpan<byte> PlaneOfMask => [0, 1, 2, 0, 3, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0];
 
@@ -139,35 +149,62 @@ internal sealed unsafe class FamilyProfile
 
         Debug.Assert(TotalWeight <= ushort.MaxValue, "No sum of weights overflows its 16 bits.");
 
-        // So far the cover holds only its changes, where members start and end.
-        var (cover, sum) = (Cover, 0);
-        for (var core = 0; core < cover.Length; core++)
-        {
-            sum += cover[core];
-            cover[core] = sum;
-        }
-
+        SumCover();
         ListUsedEdgesAndRareSlots();
         CoverRareSlots();
         SumBases(members.Length);
     }
 
+    /// <summary>The cover changes only where members start and end, so it is filled in from one such rank to the next.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SumCover()
+    {
+        int cover = 0, from = 0;
+        for (var word = 0; word < coverChangesAt.Length; word++)
+        {
+            for (var bits = coverChangesAt[word]; bits != 0; bits &= bits - 1)
+            {
+                var rank = 64 * word + BitOperations.TrailingZeroCount(bits);
+                FillCover(from, rank, cover);
+                cover += coverChanges[rank];
+                (coverChanges[rank], from) = (0, rank);
+            }
+
+            coverChangesAt[word] = 0;
+        }
+
+        FillCover(from, coverChanges.Length, cover);
+    }
+
+    /// <summary>It writes whole vectors, so up to a step too far. The next call mends that, and the array has room for the last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FillCover(int from, int to, int cover)
+    {
+        for (; from < to; from += Step)
+        {
+            Vector256.Create((ushort)cover).CopyTo(Cover, from);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ListUsedEdgesAndRareSlots()
     {
-        var (edges, slots) = (layout.Edges, layout.Slots);
-        for (var word = 0; word < UsedEdges.Length; word++)
+        var (edges, slots, words, listed, found) = (layout.Edges, layout.Slots, UsedEdges, usedEdges, rareSlots);
+        int edgeCount = 0, slotCount = 0, previous = -1;
+        for (var word = 0; word < words.Length; word++)
         {
-            for (var bits = UsedEdges[word]; bits != 0; bits &= bits - 1)
+            for (var bits = words[word]; bits != 0; bits &= bits - 1)
             {
-                var edge = 64 * word + BitOperations.TrailingZeroCount(bits);
-                usedEdges.Add(edge);
-                if (slots[edges[edge].To].IsCore == 0 && (RareSlots.Count == 0 || RareSlots[^1] != edges[edge].To))
-                {
-                    RareSlots.Add(edges[edge].To);
-                }
+                var edge = listed[edgeCount++] = 64 * word + BitOperations.TrailingZeroCount(bits);
+
+                // The slot is written in any case, and kept if it is new and outside the core. A branch would often be mispredicted.
+                var slot = found[slotCount] = edges[edge].To;
+                slotCount += (1 - slots[slot].IsCore) & (slot != previous ? 1 : 0);
+                previous = slot;
             }
         }
+
+        (usedEdgeCount, rareSlotCount) = (edgeCount, slotCount);
     }
 
     /// <summary>
@@ -177,7 +214,7 @@ internal sealed unsafe class FamilyProfile
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CoverRareSlots()
     {
-        var slots = CollectionsMarshal.AsSpan(RareSlots);
+        var slots = RareSlots;
         for (int first = 0, end = 0; first < slots.Length; first = end)
         {
             var rank = layout.Slots[slots[first]].CoresBefore;
@@ -196,13 +233,15 @@ internal sealed unsafe class FamilyProfile
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Clear()
     {
-        foreach (var edge in usedEdges)
+        var (edges, edgeWeights, used, counts) = (layout.Edges, EdgeWeights, UsedEdges, rare);
+        foreach (var edge in usedEdges.AsSpan(0, usedEdgeCount))
         {
-            EdgeWeights[edge] = 0;
-            UsedEdges[edge >> 6] = 0;
-            rare.AsSpan(RareStride * layout.Edges[edge].To, RareStride).Clear();
+            edgeWeights[edge] = 0;
+            used[edge >> 6] = 0;
+            Vector128<ushort>.Zero.CopyTo(counts, RareStride * edges[edge].To);
         }
 
         foreach (var slot in EndSlots)
@@ -210,10 +249,7 @@ internal sealed unsafe class FamilyProfile
             Starting[slot] = Ending[slot] = 0;
         }
 
-        usedEdges.Clear();
-        RareSlots.Clear();
         EndSlots.Clear();
-        Array.Clear(Cover);
         TotalWeight = 0;
     }
 
@@ -235,9 +271,16 @@ internal sealed unsafe class FamilyProfile
         Ending[last] += weight;
         EndSlots.Add(first);
         EndSlots.Add(last);
-        Cover[layout.Slots[first].CoresBefore] += weight;
-        Cover[layout.Slots[last].CoresBefore + 1] -= weight;
+        ChangeCover(layout.Slots[first].CoresBefore, weight);
+        ChangeCover(layout.Slots[last].CoresBefore + 1, -weight);
         TotalWeight += weight;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ChangeCover(int rank, int change)
+    {
+        coverChanges[rank] += change;
+        coverChangesAt[rank >> 6] |= 1UL << rank;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
