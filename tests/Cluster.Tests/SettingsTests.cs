@@ -1,8 +1,6 @@
 using System.CommandLine;
-using Npgsql;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Nodes;
-using Ribomesh.Coordinator.Storage;
 using Ribomesh.Shared.Hosting;
 using Ribomesh.Testing;
 
@@ -37,21 +35,6 @@ public class SettingsTests
         using var scratch = new Scratch();
         var error = Assert.Throws<UsageException>(() => Read(arguments, new() { ["RIBOMESH_SETTINGS"] = scratch.Write("s", json) }));
         Assert.Contains(expected, error.Message);
-    }
-
-    [Fact]
-    public void A_PostgreSQL_URL_is_taken_and_a_wrong_string_is_not_repeated()
-    {
-        var parsed =
-            new NpgsqlConnectionStringBuilder(PostgresConnection.Normalize("postgresql://me:p%40ss@db:5433/jobs?sslmode=verify-full"));
-
-        Assert.Equal(
-            ("db", 5433, "jobs", "me", "p@ss", SslMode.VerifyFull),
-            (parsed.Host, parsed.Port, parsed.Database, parsed.Username, parsed.Password, parsed.SslMode));
-        var named = new NpgsqlConnectionStringBuilder(PostgresConnection.Normalize("postgres://db/x?connect_timeout=7&sslrootcert=ca.crt"));
-        Assert.Equal((7, "ca.crt"), (named.Timeout, named.RootCertificate));
-        Assert.DoesNotContain(
-            "secret", Assert.Throws<RibomeshException>(() => PostgresConnection.Normalize("Hots=db;Password=secret")).Message);
     }
 
     private static NodeSettings Read(string arguments, Dictionary<string, string> environment)

@@ -1,6 +1,6 @@
 using System.Data.Common;
 using System.Net.Sockets;
-using System.Security.Authentication;
+using System.Security.Cryptography;
 using Akka.Hosting;
 using Akka.Persistence.Sql.Hosting;
 using LinqToDB;
@@ -13,6 +13,10 @@ namespace Ribomesh.Coordinator.Storage;
 internal sealed class Journal
 {
     public const string SqliteFile = "journal.db";
+
+    // A breaker that is half open throws inside the snapshot store, which then never answers, and the job that asked waits out the 30 s
+    // of its recovery. Entities try again only when they get a message, so the database needs no breaker's protection.
+    private const string NeverOpens = "circuit-breaker { max-failures = 2000000000, call-timeout = 20s }";
 
     private readonly string connectionString;
 
@@ -34,11 +38,11 @@ internal sealed class Journal
               journal.sql {
                 parallelism = {{(IsSqlite ? 1 : 3)}}
                 warn-on-auto-init-fail = false
-                circuit-breaker { call-timeout = 20s, reset-timeout = 2s }
+                {{NeverOpens}}
               }
               snapshot-store.sql {
                 warn-on-auto-init-fail = false
-                circuit-breaker { call-timeout = 20s, reset-timeout = 2s }
+                {{NeverOpens}}
               }
             }
             """,
@@ -49,16 +53,14 @@ internal sealed class Journal
     {
         for (var attempt = 0; (await TryAsync("SELECT 1", token)).Problem is { } problem; attempt++)
         {
-            // An error of the client with no cause behind it is one of set-up, such as a missing password.
-            if (IsSqlite || problem is PostgresException { IsTransient: false } or ArgumentException or NotSupportedException
-                or (NpgsqlException { InnerException: null or AuthenticationException } and not PostgresException))
+            if (IsSqlite || DatabaseProblem.IsLasting(problem))
             {
                 throw Unusable(problem);
             }
 
             if (attempt % 30 == 0)
             {
-                warn($"waiting for the database: {problem.Message}");
+                warn($"waiting for the database: {DatabaseProblem.Describe(problem)}");
             }
 
             await Task.Delay(TimeSpan.FromSeconds(1), token);
@@ -107,8 +109,7 @@ internal sealed class Journal
             : problem is PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege }
                 ? "let the user of --db create tables, as by making it the database's owner"
             : "check --db";
-        var text = problem is PostgresException server ? server.MessageText : problem.Message;
-        return new RibomeshException($"cannot use the database: {text.ReplaceLineEndings(" ").TrimEnd('.')}; {remedy}", problem);
+        return new RibomeshException($"cannot use the database: {DatabaseProblem.Describe(problem)}; {remedy}", problem);
     }
 
     private async Task<(object? Answer, Exception? Problem)> TryAsync(string sql, CancellationToken token)
@@ -118,7 +119,8 @@ internal sealed class Journal
             await using var connection = await OpenAsync(token);
             return (await RunAsync(connection, sql, token), null);
         }
-        catch (Exception problem) when (problem is DbException or SocketException or ArgumentException or NotSupportedException)
+        catch (Exception problem)
+            when (problem is DbException or SocketException or ArgumentException or NotSupportedException or CryptographicException)
         {
             return (null, problem);
         }

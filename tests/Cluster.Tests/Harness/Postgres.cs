@@ -42,6 +42,17 @@ internal sealed class Postgres : IDisposable
     /// <summary>Stops it as a crash would, without ending its connections in good order.</summary>
     public void Stop() => RunTool("pg_ctl", "-m", "immediate", "-w", "stop");
 
+    /// <summary>Starts it again with TLS. The server writes the files itself, because it insists on owning its key.</summary>
+    public async Task UseTlsAsync(string certificatePem, string keyPem)
+    {
+        await ExecuteAsync(Write("server.crt", certificatePem), Write("server.key", keyPem), "ALTER SYSTEM SET ssl = on");
+        Stop();
+        Start();
+
+        string Write(string name, string text) =>
+            $"COPY (SELECT regexp_split_to_table('{text}', '\n')) TO PROGRAM 'umask 077; cat > {scratch["db"]}/{name}'";
+    }
+
     /// <summary>Runs each statement by itself, as the superuser.</summary>
     public async Task ExecuteAsync(params string[] statements)
     {
