@@ -17,7 +17,7 @@ internal static class NodeFlags
         new("port", "N", NodeKinds.All, $"The port for other nodes. [default: {NodeSettings.DefaultSeedPort} for a seed, else a free one]",
             (settings, text) => settings with { Port = Integer(text, 0, ushort.MaxValue) }),
         new("seeds", "HOST:PORT,...", NodeKinds.All & ~NodeKinds.Up,
-            $"The seeds, in the same order on every node. "
+            $"The seeds, the same on every node. "
             + $"[default: a seed itself, else {NodeSettings.Loopback}:{NodeSettings.DefaultSeedPort}]",
             (settings, text) =>
                 settings with { Seeds = [.. text.Split(',', StringSplitOptions.TrimEntries).Select(HostPort.Parse).Distinct()] }),

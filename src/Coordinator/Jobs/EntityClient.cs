@@ -31,7 +31,7 @@ internal sealed class EntityClient(NodeLife life)
     public async Task<TAnswer> AskAsync<TAnswer>(IMessage question, CancellationToken token)
     {
         var door = gateway ?? throw new ApiException(
-            HttpStatusCode.ServiceUnavailable, "the coordinator has not joined the cluster yet; check that its seeds are running");
+            HttpStatusCode.ServiceUnavailable, "the coordinator has not joined the cluster yet; its log says what it waits for");
         try
         {
             return await door.Ask<object>(question, Patience, token) switch

@@ -97,7 +97,7 @@ internal sealed partial class ClusterOperations(
         new(NameOf(member.Address), [.. KnownRoles.Where(member.HasRole)], Word(member.Status), !state.Unreachable.Contains(member));
 
     private static ApiException NotJoined() =>
-        new(HttpStatusCode.ServiceUnavailable, "the coordinator has not joined the cluster yet; check that its seeds are running");
+        new(HttpStatusCode.ServiceUnavailable, "the coordinator has not joined the cluster yet; its log says what it waits for");
 
     private (Member Member, NodeStatus Status) Removable(string address, bool force)
     {

@@ -53,8 +53,13 @@ internal sealed partial class AkkaLogger : LoggerFactoryLogger
         return isDue;
     }
 
-    /// <summary>A job says once in a while that the database is away, and a removed node that it will join again.</summary>
-    [GeneratedRegex("^(Sql Journal Error on .*Initiali|Failure during SQL|Failed to initialize SQL)|has quarantined this system")]
+    /// <summary>
+    /// A job says once in a while that the database is away, a removed node that it will join again, and its neighbours that a node is
+    /// silent, which is also why the shards' state cannot be shared until that node is removed.
+    /// </summary>
+    [GeneratedRegex(
+        "^(Sql Journal Error on .*Initiali|Failure during SQL|Failed to initialize SQL|No response from remote)|has quarantined this system"
+        + "|The ShardCoordinator was unable to (update a distributed state|get an initial state) within")]
     private static partial Regex SaidOtherwise();
 
     /// <summary>The far end in "[local->remote](Id=".</summary>

@@ -1,10 +1,10 @@
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Hosting;
-using Akka.Cluster.Hosting.SBR;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Shared.Hosting.Membership;
 using Ribomesh.Shared.Protocol;
 
 namespace Ribomesh.Shared.Hosting;
@@ -12,52 +12,70 @@ namespace Ribomesh.Shared.Hosting;
 /// <summary>Membership, failure detection and the quorum of seeds.</summary>
 internal static class ClusterSetup
 {
+    private static readonly TimeSpan WatchPatience = TimeSpan.FromSeconds(5);
+
     public static void Configure(AkkaConfigurationBuilder akka, NodeSettings settings, IEnumerable<string> roles, IServiceProvider services)
     {
         RemotingSetup.Configure(akka, settings);
         ProtobufSerializer.Register(akka);
-        akka.AddHocon(Tuning(settings), HoconAddMode.Prepend)
-            .WithClustering(new ClusterOptions
+        string[] names = [.. roles.Concat(settings.IsSeed ? [Roles.Seed] : []).Append(Roles.Pulsing).Distinct()];
+        akka.WithClustering(new ClusterOptions
             {
-                Roles = [.. roles.Concat(settings.IsSeed ? [Roles.Seed] : []).Distinct()],
-                SeedNodes = RemotingSetup.SeedAddresses(settings),
-                SplitBrainResolver = new KeepMajorityOption { Role = Roles.Seed },
+                Roles = names,
 
-                // The first seed founds a cluster when it hears no other. Cut off from the rest, that cluster must never start work.
+                // Akka would have the first in this list found a cluster. Left without itself, a node only joins; SeedSearch founds.
+                SeedNodes = RemotingSetup.OtherSeedAddresses(settings),
+                SplitBrainResolver = null,
+
+                // A seed that has founded a cluster may be left alone in it, and then that cluster must never start work.
                 MinimumNumberOfMembersPerRole = new() { [Roles.Seed] = settings.Quorum },
             })
-            .WithActors((system, _) =>
-            {
-                var life = services.GetRequiredService<NodeLife>();
-                var log = services.GetRequiredService<ILogger<MembershipWatch>>();
-                system.ActorOf(Props.Create(() => new MembershipWatch(settings, life, log)), "membership");
-                if (settings.Seeds.Count == 0)
-                {
-                    var cluster = Cluster.Get(system);
-                    cluster.Join(cluster.SelfAddress);
-                }
-            });
+            .AddHocon(Tuning(settings, names.Contains(Roles.Coordinator)), HoconAddMode.Prepend)
+            .WithActors((system, registry) => StartWatchAsync(system, registry, settings, services));
     }
 
-    // A dead node is unreachable after 5 s and downed 3 s later; its jobs move 2 s after that. Akka's defaults take 47 s. Haste is safe
-    // here: results are deterministic, and the journal refuses a second writer of the same event number.
-    private static string Tuning(NodeSettings settings) => $$"""
+    private static async Task StartWatchAsync(ActorSystem system, IActorRegistry registry, NodeSettings settings, IServiceProvider services)
+    {
+        var self = Cluster.Get(system).SelfAddress;
+        var wiring = new WatchWiring(
+            MembershipWatch.NameOf(self),
+            await registry.GetAsync<ClusterAgent>(),
+            name => system.ActorSelection($"{self.Protocol}://{self.System}@{name}/user/{MembershipWatch.ActorName}"));
+        var (life, time) = (services.GetRequiredService<NodeLife>(), services.GetRequiredService<TimeProvider>());
+        var log = services.GetRequiredService<ILogger<MembershipWatch>>();
+        var watch = system.ActorOf(Props.Create(() => new MembershipWatch(wiring, settings, life, time, log)), MembershipWatch.ActorName);
+
+        var shutdown = CoordinatedShutdown.Get(system);
+        shutdown.AddTask(
+            CoordinatedShutdown.PhaseBeforeServiceUnbind,
+            "name-the-end",
+            () => watch.Ask<Akka.Done>(
+                new MembershipWatch.ShuttingDown(shutdown.ShutdownReason is CoordinatedShutdown.ClusterLeavingReason), WatchPatience));
+    }
+
+    // Akka's own heartbeats decide nothing here, so there are as few as it allows. Only a coordinator has anything to hand over while it
+    // exits; a worker may be struck off before it has seen itself exiting, and need not wait long to.
+    private static string Tuning(NodeSettings settings, bool isCoordinator) => $$"""
         akka.scheduler.tick-duration = 100ms
         akka.cluster {
+          downing-provider-class = "{{typeof(SeedDowningProvider).AssemblyQualifiedName}}"
+          failure-detector {
+            implementation-class = "{{typeof(VerdictDetector).AssemblyQualifiedName}}"
+            monitored-by-nr-of-members = 1
+            heartbeat-interval = 1h
+          }
           allow-weakly-up-members = off
           gossip-interval = 500ms
-          leader-actions-interval = 250ms
-          unreachable-nodes-reaper-interval = 500ms
+          leader-actions-interval = 200ms
+          unreachable-nodes-reaper-interval = 200ms
           periodic-tasks-initial-delay = 100ms
-          seed-node-timeout = 3s
-          retry-unsuccessful-join-after = 4s
-          down-removal-margin = 2s
-          split-brain-resolver.stable-after = 3s
-          split-brain-resolver.down-all-when-unstable = off
+          seed-node-timeout = 1s
+          retry-unsuccessful-join-after = 3s
         }
         akka.coordinated-shutdown {
           run-by-clr-shutdown-hook = off
           phases.before-service-unbind.timeout = {{(int)settings.DrainTime.TotalSeconds + 5}}s
+          phases.cluster-exiting.timeout = {{(isCoordinator || settings.IsSeed ? 10 : 3)}}s
         }
         """;
 }

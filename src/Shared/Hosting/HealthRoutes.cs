@@ -9,7 +9,7 @@ namespace Ribomesh.Shared.Hosting;
 /// <summary>The probes of every node that serves HTTP. They need no token, so their answers name nothing but what is missing.</summary>
 internal static class HealthRoutes
 {
-    public static void AddServices(IServiceCollection services) => services.AddHealthChecks().AddCheck<Membership>("cluster");
+    public static void AddServices(IServiceCollection services) => services.AddHealthChecks().AddCheck<InCluster>("cluster");
 
     public static void Map(IEndpointRouteBuilder app)
     {
@@ -37,9 +37,9 @@ internal static class HealthRoutes
                 $"not ready; waiting for: {string.Join(", ", missing)}\n", statusCode: StatusCodes.Status503ServiceUnavailable);
     }
 
-    private sealed class Membership(NodeLife life) : IHealthCheck
+    private sealed class InCluster(NodeLife life) : IHealthCheck
     {
         public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
-            Task.FromResult(life.IsMember ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
+            Task.FromResult(life.IsMember && life.IsKnownToAll ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
     }
 }

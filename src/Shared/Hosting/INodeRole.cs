@@ -11,6 +11,9 @@ internal static class Roles
     public const string Coordinator = "coordinator";
     public const string Worker = "worker";
 
+    /// <summary>Every node has it but those of the first release, which know nothing of pulses.</summary>
+    public const string Pulsing = "pulsing";
+
     /// <summary>The actor on every coordinator that takes workers' messages.</summary>
     public const string Gateway = "gateway";
 }

@@ -44,7 +44,7 @@ internal static partial class Node
             unanswered = end == NodeEnd.Unanswered ? unanswered + 1 : 0;
             switch (end)
             {
-                case NodeEnd.LostQuorum:
+                case NodeEnd.CutOff:
                     LogRejoining(log, reason);
                     break;
                 case NodeEnd.Unanswered:

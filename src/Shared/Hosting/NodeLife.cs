@@ -7,13 +7,13 @@ internal enum NodeEnd
     /// <summary>A signal, or an operator's request to leave.</summary>
     Stopped,
 
-    /// <summary>It cannot see a majority of the seeds, and will start again to look for them.</summary>
-    LostQuorum,
+    /// <summary>It lost contact with the seeds' quorum, or was removed for that. It is alive after all, and joins again.</summary>
+    CutOff,
 
     /// <summary>No seed has let it in. It starts again with new connections, since Akka keeps one that is open but deaf for ever.</summary>
     Unanswered,
 
-    /// <summary>The cluster removed it.</summary>
+    /// <summary>An operator or its successor had it removed, or a part of it failed.</summary>
     Downed,
 
     /// <summary>It may not be part of this cluster.</summary>
@@ -25,6 +25,7 @@ internal sealed class NodeLife : IHostLifetime
 {
     private readonly TaskCompletionSource joined = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource<(NodeEnd, string)> ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile bool isKnownToAll;
 
     /// <summary>How many lives in a row before this one no seed answered. Each makes the next wait twice as long.</summary>
     public int UnansweredBefore { get; init; }
@@ -35,6 +36,13 @@ internal sealed class NodeLife : IHostLifetime
     public Task<(NodeEnd Kind, string Reason)> Ended => ended.Task;
 
     public bool IsMember => Joined.IsCompleted && !Ended.IsCompleted;
+
+    /// <summary>On a seed that has just joined: whether all members have found it under its name.</summary>
+    public bool IsKnownToAll
+    {
+        get => isKnownToAll;
+        set => isKnownToAll = value;
+    }
 
     public void Join() => joined.TrySetResult();
 

@@ -14,10 +14,20 @@ internal static class RemotingSetup
 
     // A node writes only to connections that it opened. Akka otherwise reuses the peer's, and when a restarted node and its peer connect
     // at the same moment, the node stops reading the one connection that the peer keeps, and never hears from it again.
-    private const string Tuning = "akka.remote { retry-gate-closed-for = 1s, use-passive-connections = off }";
+    // A connection that has gone silent is given up after 15 s, not 120: by then TCP's own retries are too far apart to notice a repair.
+    private const string Tuning = """
+        akka.remote {
+          retry-gate-closed-for = 1s
+          use-passive-connections = off
+          transport-failure-detector.acceptable-heartbeat-pause = 11s
+        }
+        """;
 
-    public static string[] SeedAddresses(NodeSettings settings) =>
-        [.. settings.Seeds.Select(seed => $"{(settings.Tls is null ? "akka.tcp" : "akka.ssl.tcp")}://{SystemName}@{seed}")];
+    public static string[] OtherSeedAddresses(NodeSettings settings) =>
+    [
+        .. settings.Seeds.Where(seed => seed != new HostPort(settings.Host, settings.Port))
+            .Select(seed => $"{(settings.Tls is null ? "akka.tcp" : "akka.ssl.tcp")}://{SystemName}@{seed}"),
+    ];
 
     public static void Configure(AkkaConfigurationBuilder akka, NodeSettings settings) => akka
         .WithRemoting(new RemoteOptions
@@ -29,7 +39,7 @@ internal static class RemotingSetup
             EnableSsl = settings.Tls is not null,
             Ssl = settings.Tls is { } tls ? Mutual(tls) : new SslOptions(),
         })
-        .AddHocon(settings.Tls is null ? Tuning : $"{Tuning}\n{TlsTransport.Hocon}", HoconAddMode.Prepend);
+        .AddHocon($"{Tuning}\n{NodeTransport.Hocon}", HoconAddMode.Prepend);
 
     /// <summary>
     /// The CA alone decides who is a node. Names are not compared, because pods have addresses that nobody knew beforehand.

@@ -8,11 +8,11 @@ using Google.Protobuf.Reflection;
 
 namespace Ribomesh.Shared.Protocol;
 
-/// <summary>Carries the messages of the three .proto files, and no other type, between nodes and into the journal.</summary>
+/// <summary>Carries the messages of our .proto files, and no other type, between nodes and into the journal.</summary>
 internal sealed class ProtobufSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     private static readonly FrozenDictionary<string, MessageDescriptor> Known =
-        new[] { JobsReflection.Descriptor, JournalReflection.Descriptor, MessagesReflection.Descriptor }
+        new[] { JobsReflection.Descriptor, JournalReflection.Descriptor, MembershipReflection.Descriptor, MessagesReflection.Descriptor }
             .SelectMany(file => file.MessageTypes)
             .ToFrozenDictionary(message => message.Name);
 
