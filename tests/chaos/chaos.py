@@ -4,9 +4,11 @@
     sudo tests/chaos/chaos.py --tool artifacts/cli/ribomesh --runs 20
 
 Odd seeds run on SQLite and even seeds on PostgreSQL. It needs Linux, root, iproute2 and PostgreSQL.
+To try one fault: --seed 2 --only worker_wave
 """
 
 import argparse
+import contextlib
 import filecmp
 import os
 import random
@@ -15,16 +17,20 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
-from sandbox import Cluster, enter_namespaces, run
+from sandbox import NODE_PORT, Cluster, Node, enter_namespaces, run
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 OUTPUTS = {"-o": "aligned.fasta", "--report": "report.tsv", "--rejects": "rejects.fasta"}
 READS = 2000
 DEADLINE = 300
+WAVE_STEP = 2
+FAILOVER_LIMIT = 20
 
 
 class Trial:
@@ -61,6 +67,100 @@ class Trial:
         self.cluster.connect(island, "island")
         time.sleep(self.chance.uniform(5, 20))
         self.cluster.connect(island, "mainland")
+
+    def worker_wave(self) -> None:
+        """A cloud takes its spot machines back, lowest address first: each is Akka's leader when it goes."""
+        doomed = self._add_workers(6)
+        with self._sparing(self.cluster.nodes):
+            self._wave(doomed).join()
+            time.sleep(10)
+
+    def failover_in_wave(self) -> None:
+        """The job's coordinator dies and a worker is added, and neither may wait for the wave to end."""
+        cluster = self.cluster
+        doomed = self._add_workers(FAILOVER_LIMIT // WAVE_STEP + 3)
+        regions = self.wait_until("the shard regions", lambda: cluster.get("cluster/regions"))
+        hosts = [region["address"] for region in regions if region["region"] == "jobs" and region["entities"]]
+        victim = next(node for node in cluster.having("coordinator") if f"{node.address}:{NODE_PORT}" in hosts)
+        with self._sparing([node for node in cluster.nodes if node is not victim]):
+            wave = self._wave(doomed)
+            time.sleep(2 * WAVE_STEP)
+            began = time.monotonic()
+            if cluster.postgres:
+                cluster.vanish(victim)
+            else:
+                cluster.stop(victim)
+                cluster.start(victim)
+            newcomer = self._start_worker()
+            self.wait_until("the new worker", lambda: cluster.joins(newcomer))
+            joined = time.monotonic() - began
+            self.wait_for("the job to move", lambda _: True)
+            moved = time.monotonic() - began
+            say(f"a new worker joined after {joined:.1f} s, and the job had moved after {moved:.1f} s")
+            if max(joined, moved) > FAILOVER_LIMIT:
+                raise RuntimeError(f"the wave held up the cluster for more than {FAILOVER_LIMIT} s")
+            wave.join()
+        cluster.stop(newcomer, how=signal.SIGTERM)
+        if cluster.postgres:
+            cluster.silence(victim, undo=True)
+            cluster.start(victim)
+
+    def stale_name(self) -> None:
+        """A seed comes back at a new address, and some nodes go on finding the old one, which is silent."""
+        cluster = self.cluster
+        seed = self.chance.choice(cluster.having("seed"))
+        others = [node for node in cluster.nodes if node is not seed]
+        stale = self.chance.sample(others, self.chance.randint(1, len(others)))
+        seconds = self.chance.choice([5, 15, 30])
+        say(f"{seed} moves; its name is stale for {seconds} s on {', '.join(map(str, stale))}")
+        with self._sparing(others):
+            joins = cluster.joins(seed)
+            cluster.vanish(seed)
+            cluster.readdress(seed)
+            cluster.publish_names([node for node in cluster.nodes if node not in stale])
+            cluster.start(seed)
+            time.sleep(seconds)
+            cluster.publish_names(stale)
+            self.wait_until("the new seed", lambda: cluster.joins(seed) > joins)
+            with self._sparing([seed]):
+                time.sleep(10)
+
+    def broken_link(self) -> None:
+        """A seed and one other node lose each other, while a worker comes and goes."""
+        cluster = self.cluster
+        seed = self.chance.choice(cluster.having("seed"))
+        other = self.chance.choice([node for node in cluster.nodes if node is not seed])
+        say(f"{seed} cannot reach {other}")
+        with self._sparing(cluster.nodes):
+            cluster.silence(seed, towards=other)
+            time.sleep(12)
+            cluster.stop(*self._add_workers(1), how=signal.SIGTERM)
+            cluster.silence(seed, towards=other, undo=True)
+
+    def lose_quorum(self) -> None:
+        """All seeds vanish, and a majority without the first comes back."""
+        cluster = self.cluster
+        seeds = cluster.having("seed")
+        for seed in seeds:
+            cluster.vanish(seed)
+            cluster.readdress(seed)
+        cluster.publish_names(cluster.nodes)
+        joins = {node: cluster.joins(node) for node in cluster.nodes if node is not seeds[0]}
+        cluster.start(*reversed(seeds[1:]))
+        self.wait_until("a new cluster", lambda: all(cluster.joins(node) > before for node, before in joins.items()))
+        cluster.start(seeds[0])
+
+    def restart_database(self) -> None:
+        assert self.cluster.postgres
+        self.cluster.postgres.stop("fast")
+        time.sleep(4)
+        self.cluster.postgres.start()
+        began = time.monotonic()
+        self.wait_for_progress()
+        stall = time.monotonic() - began
+        say(f"the job went on {stall:.1f} s after the database")
+        if stall > FAILOVER_LIMIT:
+            raise RuntimeError("a short restart of the database stalled the job")
 
     def stop_database(self) -> None:
         assert self.cluster.postgres
@@ -105,10 +205,58 @@ class Trial:
             time.sleep(0.5)
         return status
 
+    def wait_until(self, what: str, found: Callable[[], Any]) -> Any:
+        end = time.monotonic() + DEADLINE
+        while not (result := found()):
+            if time.monotonic() > end:
+                raise RuntimeError(f"gave up waiting for {what}")
+            time.sleep(0.2)
+        return result
+
     def wait_for_progress(self) -> None:
         before = self.wait_for("an answer", lambda _: True)["batchesDone"]
         if self.wait_for("progress", lambda status: status["batchesDone"] > before + 2)["state"] != "running":
             raise RuntimeError("the job ended before its faults")
+
+    @contextlib.contextmanager
+    def _sparing(self, healthy: list[Node]) -> Iterator[None]:
+        """Identical output would hide a node that was wrongly removed and came back."""
+
+        def troubles() -> list[int]:
+            return [self.cluster.log_of(node).count("will join again") + self.cluster.joins(node) for node in healthy]
+
+        self.wait_until("all nodes to be members", lambda: all(self.cluster.is_member(node) for node in healthy))
+        before = troubles()
+        yield
+        if hit := [str(node) for node, then, now in zip(healthy, before, troubles()) if now > then]:
+            raise RuntimeError(f"healthy nodes lost their membership: {', '.join(hit)}")
+
+    def _start_worker(self) -> Node:
+        worker = self.cluster.wire("worker", in_front=True)
+        self.cluster.publish_names([worker])
+        self.cluster.start(worker)
+        return worker
+
+    def _add_workers(self, count: int) -> list[Node]:
+        """Two at a time, since many that start at once starve the others on a small machine."""
+        workers: list[Node] = []
+        self.cluster.set_frame_delay(5000)
+        while len(workers) < count:
+            workers += [self._start_worker() for _ in range(min(2, count - len(workers)))]
+            self.wait_until("more workers", lambda: all(self.cluster.joins(worker) for worker in workers))
+        self.cluster.set_frame_delay(1000)
+        return workers
+
+    def _wave(self, doomed: list[Node]) -> threading.Thread:
+        def take_back() -> None:
+            began = time.monotonic()
+            for number, worker in enumerate(doomed):
+                time.sleep(max(0.0, began + number * WAVE_STEP - time.monotonic()))
+                self.cluster.vanish(worker)
+
+        wave = threading.Thread(target=take_back, daemon=True)
+        wave.start()
+        return wave
 
     def _restart(self, role: str, how: signal.Signals) -> None:
         node = self.chance.choice(self.cluster.having(role))
@@ -126,8 +274,11 @@ class Trial:
 
 FAULTS = [
     Trial.freeze_worker, Trial.partition, Trial.fill_disk, Trial.damage_files, Trial.kill_worker, Trial.kill_coordinator,
-    Trial.kill_seed, Trial.kill_all, Trial.terminate_node, Trial.freeze_coordinator,
+    Trial.kill_seed, Trial.kill_all, Trial.terminate_node, Trial.freeze_coordinator, Trial.worker_wave, Trial.failover_in_wave,
 ]
+
+# These need PostgreSQL, or the three seeds that go with it.
+POSTGRES_FAULTS = [Trial.stale_name, Trial.broken_link, Trial.lose_quorum, Trial.restart_database, Trial.stop_database]
 
 
 def say(text: str) -> None:
@@ -150,17 +301,18 @@ def outputs_in(folder: Path) -> list[str]:
     return [word for flag, name in OUTPUTS.items() for word in (flag, str(folder / name))]
 
 
-def trial(tool: Path, folder: Path, seed: int, fault_count: int) -> None:
+def trial(tool: Path, folder: Path, seed: int, fault_count: int, only: list[str] | None) -> None:
     chance = random.Random(seed)
     write_reads(folder / "reads.fasta", chance)
     request = ["-r", EXAMPLES / "reference.fasta.gz", "-i", folder / "reads.fasta"]
     run(tool, "align", *request, *outputs_in(folder / "local"))
 
-    # The first fault goes by turns, so that any 20 seeds in a row try every kind on both databases.
+    # The first fault goes by turns, so that enough seeds in a row try every kind on both databases.
     cluster = Cluster(tool, folder, with_postgres=seed % 2 == 0)
-    first = FAULTS[seed // 2 % len(FAULTS)]
-    faults = [first, *chance.sample([fault for fault in FAULTS if fault != first], fault_count - 1)]
-    faults += [Trial.stop_database] if seed % 10 == 0 else []
+    kinds = FAULTS + (POSTGRES_FAULTS if cluster.postgres else [])
+    first = kinds[seed // 2 % len(kinds)]
+    faults = [first, *chance.sample([fault for fault in kinds if fault != first], fault_count - 1)]
+    faults = [getattr(Trial, name) for name in only] if only else faults
     fetch = None
     try:
         cluster.set_frame_delay(1000)
@@ -203,8 +355,12 @@ def main() -> int:
     parser.add_argument("--tool", type=Path, required=True, help="the ribomesh executable")
     parser.add_argument("--seed", type=int, default=1, help="the seed of the first run; each further run adds 1")
     parser.add_argument("--runs", type=int, default=1)
-    parser.add_argument("--faults", type=int, default=2, choices=range(1, 6), help="in each run; every tenth also stops the database")
+    parser.add_argument("--faults", type=int, default=2, choices=range(1, 6), help="in each run")
+    names = [fault.__name__ for fault in FAULTS + POSTGRES_FAULTS]
+    parser.add_argument("--only", nargs="+", choices=names, metavar="FAULT", help=f"these, in this order: {', '.join(names)}")
     arguments = parser.parse_args()
+    if any(fault.__name__ in (arguments.only or []) for fault in POSTGRES_FAULTS) and (arguments.seed % 2 or arguments.runs > 1):
+        parser.error("one of these faults needs PostgreSQL: give an even --seed, and one run")
     enter_namespaces()
 
     for seed in range(arguments.seed, arguments.seed + arguments.runs):
@@ -213,7 +369,7 @@ def main() -> int:
         os.environ["RIBOMESH_CACHE"] = str(folder / "cache")
         print(f"seed {seed}, on {'SQLite' if seed % 2 else 'PostgreSQL'}", flush=True)
         try:
-            trial(arguments.tool.resolve(), folder, seed, arguments.faults)
+            trial(arguments.tool.resolve(), folder, seed, arguments.faults, arguments.only)
         except (RuntimeError, subprocess.TimeoutExpired) as error:
             print(f"FAILED with seed {seed}: {error}\nthe logs are in {folder}")
             return 1

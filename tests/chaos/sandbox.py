@@ -5,6 +5,7 @@ touched, and every process ends with the script.
 """
 
 import glob
+import itertools
 import json
 import os
 import shutil
@@ -14,13 +15,15 @@ import sys
 import threading
 import time
 import urllib.request
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 HUB = "10.77.0.1"
 NODE_PORT = 4053
 HTTP_PORT = 8420
 DOWNED = 3
+STARTED = "[started]"
 
 
 def enter_namespaces() -> None:
@@ -63,9 +66,9 @@ class Postgres:
     def start(self) -> None:
         self._tool("pg_ctl", "-l", self.folder / "log", "-w", "-o", f"-c listen_addresses={HUB} -c unix_socket_directories=''", "start")
 
-    def stop(self) -> None:
+    def stop(self, mode: str = "immediate") -> None:
         if (self.folder / "db/postmaster.pid").exists():
-            self._tool("pg_ctl", "-m", "immediate", "-w", "stop")
+            self._tool("pg_ctl", "-m", mode, "-w", "stop")
 
     def _tool(self, name: str, *arguments: object) -> None:
         run("runuser", "-u", "postgres", "--", self.tools / name, "-D", self.folder / "db", *arguments, cwd=self.folder)
@@ -75,12 +78,13 @@ class Postgres:
 class Node:
     role: str
     number: int
-    command: list[str] = field(default_factory=list)
+    address: str
     process: subprocess.Popen[bytes] | None = None
 
     @property
-    def address(self) -> str:
-        return f"10.77.0.{10 + self.number}"
+    def host(self) -> str:
+        """As on Kubernetes, only a seed has a name. Akka's leader is the lowest host, and so never a seed."""
+        return str(self) if self.role == "seed" else self.address
 
     @property
     def link(self) -> str:
@@ -103,13 +107,15 @@ class Cluster:
         run("mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", self.data)
         self.postgres = Postgres(folder / "postgres") if with_postgres else None
         roles = ["seed"] * (3 if with_postgres else 1) + ["coordinator"] * (2 if with_postgres else 1) + ["worker"] * 2
-        self.nodes = [Node(role, number) for number, role in enumerate(roles)]
+        self._numbers = itertools.count()
+        self._addresses = {True: iter(range(100, 200)), False: iter(range(200, 255))}
+        self._wired: list[Node] = []
+        self.nodes = [self.wire(role) for role in roles]
+        self.publish_names(self.nodes)
         self.servers = [f"http://{node.address}:{HTTP_PORT}" for node in self.having("coordinator")]
         self.surprises: list[str] = []
         self._lock = threading.RLock()
         self._http = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for node in self.nodes:
-            self._wire(node)
 
     def having(self, role: str) -> list[Node]:
         return [node for node in self.nodes if node.role == role]
@@ -122,7 +128,9 @@ class Cluster:
         environment = os.environ | {"RIBOMESH_TEST_DELAY_FILE": str(self.folder / "delay"), "RIBOMESH_INSECURE": "true"}
         for node in nodes:
             with self._lock, open(self.folder / f"{node}.log", "ab") as log:
-                node.process = subprocess.Popen(node.command, stdout=log, stderr=log, env=environment)
+                log.write(f"{STARTED}\n".encode())
+                log.flush()
+                node.process = subprocess.Popen(self._command(node), stdout=log, stderr=log, env=environment)
                 threading.Thread(target=self._supervise, args=(node, node.process), daemon=True).start()
 
     def stop(self, *nodes: Node, how: signal.Signals = signal.SIGKILL) -> None:
@@ -144,40 +152,89 @@ class Cluster:
         for node in nodes:
             run("ip", "link", "set", node.link, "master", bridge)
 
+    def silence(self, node: Node, towards: Node | None = None, undo: bool = False) -> None:
+        """Drops all TCP that leaves the node's present address. Others get no refusal, as from a machine or a pod that has gone."""
+        target = ["to", towards.address] if towards else []
+        run("ip", "-n", node.namespace, "rule", "del" if undo else "add", "from", node.address, *target, "ipproto", "tcp", "blackhole")
+
+    def vanish(self, node: Node) -> None:
+        self.silence(node)
+        self.stop(node)
+
+    def readdress(self, node: Node) -> None:
+        """Gives a node that has vanished a new address. The old one stays silent."""
+        node.address = self._next_address(in_front=False)
+        run("ip", "-n", node.namespace, "address", "add", f"{node.address}/24", "dev", "eth0")
+        run("ip", "-n", node.namespace, "route", "replace", "10.77.0.0/24", "dev", "eth0", "src", node.address)
+
+    def publish_names(self, readers: list[Node]) -> None:
+        """Each node has a hosts file of its own, so that its names can be stale."""
+        lines = "".join(f"{seed.address} {seed.host}\n" for seed in self.having("seed"))
+        for node in readers:
+            with open(self.folder / f"{node}.hosts", "r+", encoding="ascii") as hosts:
+                hosts.write(f"127.0.0.1 localhost\n{lines}")
+
+    def log_of(self, node: Node) -> str:
+        return (self.folder / f"{node}.log").read_text()
+
+    def joins(self, node: Node) -> int:
+        return self.log_of(node).count("joined the cluster")
+
+    def is_member(self, node: Node) -> bool:
+        """Whether the process that runs now has joined, and has not given up since."""
+        log = self.log_of(node)
+        return log.rfind("joined the cluster") > max(log.rfind("will join again"), log.rfind(STARTED))
+
     def status(self, job: str) -> dict | None:
-        for server in self.servers:
+        return self.get(f"jobs/{job}")
+
+    def get(self, route: str) -> Any:
+        """The answer of the first running coordinator that gives one."""
+        for node in self.having("coordinator"):
             try:
-                with self._http.open(f"{server}/api/v1/jobs/{job}", timeout=10) as answer:
-                    return json.load(answer)
+                if node.process:
+                    with self._http.open(f"http://{node.address}:{HTTP_PORT}/api/v1/{route}", timeout=10) as answer:
+                        return json.load(answer)
             except OSError:
                 continue
         return None
 
     def close(self) -> None:
-        self.stop(*self.nodes)
+        self.stop(*self._wired)
         if self.postgres:
             self.postgres.stop()
-        for node in self.nodes:
+        for node in self._wired:
             run("ip", "link", "delete", node.link)
             run("ip", "netns", "delete", node.namespace)
         run("ip", "neighbour", "flush", "dev", "mainland")
         run("umount", "--lazy", self.data)
 
-    def _wire(self, node: Node) -> None:
+    def wire(self, role: str, in_front: bool = False) -> Node:
+        """Makes a place for a node, which is not yet among `nodes`. Those in front have the lower addresses."""
+        node = Node(role, next(self._numbers), self._next_address(in_front))
+        self._wired.append(node)
+        (self.folder / f"{node}.hosts").touch()
         run("ip", "netns", "add", node.namespace)
         run("ip", "link", "add", node.link, "type", "veth", "peer", "name", "eth0", "netns", node.namespace)
         run("ip", "link", "set", node.link, "master", "mainland", "up")
         run("ip", "-n", node.namespace, "address", "add", f"{node.address}/24", "dev", "eth0")
         for device in ("lo", "eth0"):
             run("ip", "-n", node.namespace, "link", "set", device, "up")
-        seeds = ",".join(f"{seed.address}:{NODE_PORT}" for seed in self.having("seed"))
+        return node
+
+    def _next_address(self, in_front: bool) -> str:
+        return f"10.77.0.{next(self._addresses[in_front])}"
+
+    def _command(self, node: Node) -> list[str]:
+        seeds = ",".join(f"{seed.host}:{NODE_PORT}" for seed in self.having("seed"))
         own = {
             "seed": [],
             "coordinator": ["--http-port", HTTP_PORT, "--data", self.data, *(["--db", self.postgres.connection] if self.postgres else [])],
             "worker": ["--data", self.folder / str(node), "--threads", 1],
         }[node.role]
-        common = ["--host", node.address, "--port", NODE_PORT, "--seeds", seeds]
-        node.command = [str(word) for word in ("ip", "netns", "exec", node.namespace, self.tool, node.role, *common, *own)]
+        common = ["--host", node.host, "--bind", node.address, "--port", NODE_PORT, "--seeds", seeds]
+        with_own_hosts = ["sh", "-c", 'mount --bind "$0" /etc/hosts && exec "$@"', self.folder / f"{node}.hosts"]
+        return [str(word) for word in ("ip", "netns", "exec", node.namespace, *with_own_hosts, self.tool, node.role, *common, *own)]
 
     def _supervise(self, node: Node, process: subprocess.Popen[bytes]) -> None:
         code = process.wait()

@@ -20,16 +20,16 @@ internal static class ClusterSetup
         ProtobufSerializer.Register(akka);
         string[] names = [.. roles.Concat(settings.IsSeed ? [Roles.Seed] : []).Append(Roles.Pulsing).Distinct()];
         akka.WithClustering(new ClusterOptions
-            {
-                Roles = names,
+        {
+            Roles = names,
 
-                // Akka would have the first in this list found a cluster. Left without itself, a node only joins; SeedSearch founds.
-                SeedNodes = RemotingSetup.OtherSeedAddresses(settings),
-                SplitBrainResolver = null,
+            // Akka would have the first in this list found a cluster. Left without itself, a node only joins; SeedSearch founds.
+            SeedNodes = RemotingSetup.OtherSeedAddresses(settings),
+            SplitBrainResolver = null,
 
-                // A seed that has founded a cluster may be left alone in it, and then that cluster must never start work.
-                MinimumNumberOfMembersPerRole = new() { [Roles.Seed] = settings.Quorum },
-            })
+            // A seed that has founded a cluster may be left alone in it, and then that cluster must never start work.
+            MinimumNumberOfMembersPerRole = new() { [Roles.Seed] = settings.Quorum },
+        })
             .AddHocon(Tuning(settings, names.Contains(Roles.Coordinator)), HoconAddMode.Prepend)
             .WithActors((system, registry) => StartWatchAsync(system, registry, settings, services));
     }
