@@ -49,6 +49,7 @@ public sealed class HelpTests
         var root = new RootCommand();
         CommandCatalog.For(null).Where(command => !command.Hidden).ToList().ForEach(root.Subcommands.Add);
         Assert.All(root.Subcommands, Check);
+        Assert.All(["name", "taxonomy", "chimera", "file"], column => Assert.Contains($"| `{column}` |", sections[^1]));
     }
 
     private static string[] Words(string text) => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);

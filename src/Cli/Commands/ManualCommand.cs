@@ -1,8 +1,10 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
+using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Terminal;
+using Ribomesh.Output;
 
 [assembly: Command("manual", typeof(ManualCommand), 1000)]
 
@@ -14,7 +16,8 @@ internal static partial class ManualCommand
     private const string Introduction = """
         # Command reference
 
-        Every command and flag, as `--help` describes them. `.ci/run` checks that this page is current. To generate it again:
+        Every command and flag, as `--help` describes them, and then [the report's columns](#the-reports-columns).
+        `.ci/run` checks that this page is current. To generate it again:
 
         ```sh
         dotnet run --project src/Cli -c Release -- manual > docs/commands.md
@@ -39,6 +42,22 @@ internal static partial class ManualCommand
 
         output.Write(Introduction);
         WriteSubcommands(output, root);
+        WriteReportColumns(output);
+    }
+
+    private static void WriteReportColumns(TextWriter output)
+    {
+        // Each stage adds its own switches to the description, so they are found by their type.
+        var everyStage = new AnalysisDescription { LcaFields = ["FIELD"] };
+        var members = typeof(AnalysisDescription).GetProperties();
+        foreach (var member in members.Where(member => member.CanWrite && member.PropertyType == typeof(bool)))
+        {
+            member.SetValue(everyStage, true);
+        }
+
+        output.WriteLine("\n## The report's columns\n\nIn their order. Those after `detail` are there only if the run has what they show.");
+        var columns = ReportColumns.Of(everyStage).Append(ReportColumns.File);
+        WriteTable(output, null, "Column", columns.Select(column => (Code(column.Name), (string?)column.Description)));
     }
 
     private static void WriteSubcommands(TextWriter output, Command parent)

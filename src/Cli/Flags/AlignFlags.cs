@@ -13,6 +13,7 @@ internal sealed class AlignFlags
 {
     private readonly (string Topic, IFlagGroup Flags)[] groups =
     [
+        ("Outputs", new ReportFlags()),
         ("How rows are written", new StyleFlags()),
         ("Placement", new PlacementFlags()),
         ("Methods and their scoring", new MethodFlags()),

@@ -21,7 +21,7 @@ internal static class OutputTable
             NeedsConfidence = outputs => outputs.AlignmentFormat == AlignmentFormat.Stockholm,
         },
         new(Report, "A row for every input record: .tsv, .csv or .jsonl.",
-            (file, context) => new ReportSink(file, ReportColumns.Of(context.Run.Analysis)))
+            (file, context) => new ReportSink(file, ReportColumns.Of(context)))
         {
             Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality,
         },

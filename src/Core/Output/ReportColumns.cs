@@ -30,6 +30,11 @@ internal static class ReportColumns
     public const string PintailQuality = "pintail_quality";
     public const string Chimera = "chimera";
 
+    /// <summary>With --file-column, it follows all others.</summary>
+    public static ReportColumn File { get; } = Text("file", result => result.Query.Origin.File, "The record's input, as `-i` named it.");
+
+    public static List<ReportColumn> Of(OutputContext context) => [.. Of(context.Run.Analysis), .. When(context.Options.FileColumn, File)];
+
     /// <summary>The columns of a run with these stages, in order.</summary>
     public static List<ReportColumn> Of(AnalysisDescription run) =>
     [

@@ -65,6 +65,9 @@ internal sealed record AlignOptions
 
     public RowStyle Style { get; init; } = new();
 
+    /// <summary>The report names each record's input.</summary>
+    public bool FileColumn { get; init; }
+
     /// <summary>Throws <see cref="RibomeshException"/> for a value out of range.</summary>
     public void Validate()
     {

@@ -77,6 +77,10 @@ internal sealed class PreparedRun : Run, IDisposable
         {
             notices.AddRange(OutputChecks.Unshown(request.Outputs, request.Options.Analysis, request.Attachments.ContainsKey(Attachment.Taxonomy)));
             notices.AddRange(OutputChecks.IdleStyle(request.Outputs, Options.Style));
+            if (Options.FileColumn && request.Outputs[OutputTable.Report] is null)
+            {
+                notices.Add("no output shows the column of --file-column; add --report");
+            }
         }
 
         return notices;

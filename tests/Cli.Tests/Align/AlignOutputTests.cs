@@ -164,6 +164,20 @@ public sealed class AlignOutputTests : AlignTestBase
 
         Assert.Contains("Examples:", help);
         var documented = System.Text.RegularExpressions.Regex.Matches(File.ReadAllText(Checkout.PathOf("docs/align.md")), "--[a-z][a-z-]+");
-        Assert.All(documented, flag => Assert.Contains(flag.Value + " ", help));
+        var listed = help.Split([' ', '\r', '\n']).Append("--help");
+        Assert.Empty(documented.Select(flag => flag.Value).Except(listed));
+    }
+
+    [Fact]
+    public void The_report_can_end_with_each_records_input()
+    {
+        Scratch.Write("a.fasta", Fasta(Queries.Take(2)));
+        Scratch.Write("=b.fasta", ">refused\nAC%\n");
+
+        Align("-i a.fasta =b.fasta ./a.fasta --report report.tsv --file-column --quality").Succeeded();
+
+        Assert.EndsWith("\tfile", File.ReadLines(Scratch["report.tsv"]).First());
+        Assert.Equal(["a.fasta", "a.fasta", "'=b.fasta", "./a.fasta", "./a.fasta"], Table("report.tsv").Select(row => row["file"]));
+        Assert.Contains("add --report", Align("-i a.fasta -o rows.fasta --file-column").Succeeded().Error);
     }
 }
