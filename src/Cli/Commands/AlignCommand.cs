@@ -4,6 +4,7 @@ using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
+using Ribomesh.Cli.Shards;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.Formats;
 using Ribomesh.IO;
@@ -11,6 +12,7 @@ using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
 using Ribomesh.Running;
+using Ribomesh.Sequences;
 
 [assembly: Command("align", typeof(AlignCommand), 10)]
 
@@ -26,6 +28,9 @@ internal sealed class AlignCommand
     private readonly Option<bool> quiet = Flag.Quiet();
     private readonly Option<bool> resume = Flag.Switch("--resume", "Continue the run that this same command began, if it was stopped.");
 
+    private readonly Option<string> shard = OptionalFlag.Text(
+        "--shard", "Align only share I of N, from 1, and write a part. `ribomesh merge` makes the outputs from all N parts.", "I/N");
+
     public static Command Create()
     {
         Precompiler.Start();
@@ -36,7 +41,7 @@ internal sealed class AlignCommand
         command.Topic("Outputs");
         flags.outputFlags.AddTo(command);
         command.Topic("Running");
-        command.Add(flags.threads, flags.resume, flags.quiet);
+        command.Add(flags.threads, flags.resume, flags.shard, flags.quiet);
         flags.alignFlags.AddTo(command);
         command.SetAction(flags.Run);
         return command.WithExamples(
@@ -45,6 +50,8 @@ internal sealed class AlignCommand
             "ribomesh align -r silva.index --taxonomy silva.tax -i *.fq.gz -o aligned.fasta.gz --report report.tsv --rejects rest.fq",
             "# In a pipe",
             "zcat reads.fasta.gz | ribomesh align -r silva.index -i - -o - | head",
+            "# As one of 100 tasks of a job array",
+            "ribomesh align -r silva.index -i reads.fastq -o aligned.fasta.gz --shard $SLURM_ARRAY_TASK_ID/100",
             "# In place of mothur's align.seqs: writes reads.align, reads.align_report and reads.flip.accnos",
             "ribomesh align -r silva.v4.fasta -i reads.fasta --mothur");
     }
@@ -52,57 +59,102 @@ internal sealed class AlignCommand
     private void Run(ParseResult parsed)
     {
         var started = Stopwatch.GetTimestamp();
-        var (queries, threadCount, isQuiet) = (parsed.GetRequiredValue(inputs), parsed.GetValue(threads), parsed.GetValue(quiet));
-        var outputs = outputFlags.Read(parsed, threadCount, queries[0]);
+        var outputs = outputFlags.Read(parsed, parsed.GetValue(threads), parsed.GetRequiredValue(inputs)[0]);
         var (options, attachments) = alignFlags.Read(parsed);
         var named = new NamedSettings(parsed, outputFlags.Options, ignored: [threads, quiet, resume]);
-        var journalPath = outputs.JournalPath();
-        if (journalPath is null && parsed.GetValue(resume))
-        {
-            throw new UsageException("--resume needs an output that is a file, not a pipe or a device");
-        }
-
-        using var run = PreparedRun.Open(new RunRequest
+        var request = new RunRequest
         {
             Reference = parsed.GetRequiredValue(reference),
             Options = options,
             Attachments = attachments,
             Outputs = outputs,
             InputFiles = named.InputFiles,
-            Threads = threadCount,
-            Observer = Indexing.ObserverFor(isQuiet),
-        });
+            Threads = parsed.GetValue(threads),
+            Observer = Indexing.ObserverFor(parsed.GetValue(quiet)),
+        };
+        var summary = parsed.GetValue(shard) is { } share
+            ? AlignShard(parsed, request, named, share)
+            : AlignAll(parsed, request, named).Lines(Stopwatch.GetElapsedTime(started));
+        if (!parsed.GetValue(quiet))
+        {
+            summary.ForEach(Messages.Line);
+        }
+    }
+
+    private RunSummary AlignAll(ParseResult parsed, RunRequest request, NamedSettings named)
+    {
+        var outputs = request.Outputs;
+        var journalPath = outputs.JournalPath();
+        if (journalPath is null && parsed.GetValue(resume))
+        {
+            throw new UsageException("--resume needs an output that is a file, not a pipe or a device");
+        }
+
+        using var run = PreparedRun.Open(request);
         if (File.Exists(journalPath))
         {
             outputs.RemoveAbandoned();
         }
 
         using var sinks = run.OpenOutputs();
-        using var journal = journalPath is null ? null : OpenJournal(parsed, journalPath, named, run);
-        var reading = SequenceInput.ForQueries(options.Prealigned, keepRaw: outputs[OutputTable.Rejects] is not null);
-        var input = new SequenceInput(queries, reading with { Warn = Messages.Notice });
-        var journalled = new JournalledRun(sinks, journal);
-        using (isQuiet ? null : ProgressDisplay.Start("Aligning", "sequences", () => new(sinks.Summary.Records, input.Fraction)))
+        var withFamily = outputs[OutputTable.Page] is not null;
+        using var journal = journalPath is null ? null : OpenJournal(parsed, journalPath, named, run, withFamily);
+        var reading = SequenceInput.ForQueries(request.Options.Prealigned, keepRaw: outputs[OutputTable.Rejects] is not null);
+        var input = new SequenceInput(parsed.GetRequiredValue(inputs), reading with { Warn = Messages.Notice });
+        Align(parsed, run, input.Records(), sinks, journal, () => new(sinks.Summary.Records, input.Fraction));
+        return sinks.Summary;
+    }
+
+    /// <returns>The closing summary. It has no cases of refusal, since only the merge knows their lines.</returns>
+    private List<string> AlignShard(ParseResult parsed, RunRequest request, NamedSettings named, string text)
+    {
+        var share = Shard.Parse(text) ?? throw new UsageException(
+            $"--shard takes I/N, with I from 1 to N and N at most {Shard.MostShards:N0}, such as 3/100; not '{text}'");
+        var partPath = share.PartPath(request.Outputs.FirstFile()
+            ?? throw new UsageException("--shard needs an output that is a file, since the part is written beside it"));
+        var journalPath = partPath + ".resume";
+        FileRoles.Check(request.InputFiles, [partPath, journalPath]);
+
+        // The merge may be asked for other outputs, so the part keeps what the rejects show, and what the page shows if that can be made.
+        var reading = SequenceInput.ForQueries(request.Options.Prealigned, keepRaw: true);
+        var input = new ShardInput(parsed.GetRequiredValue(inputs), share, reading with { Warn = Messages.Notice });
+        using var run = PreparedRun.Open(request with { KeepsFiles = true });
+        var withFamily = run.Options.KeepConfidence;
+
+        using var journal = OpenJournal(parsed, journalPath, named, run, withFamily);
+        Housekeeping.Attempt(() => OutputFile.RemoveAbandoned(partPath));
+        var manifest = PartManifest.Of(share, partPath, run, request, input);
+        using var part = new PartSink(partPath, () => manifest with { Pieces = input.Pieces }, withFamily);
+        Align(parsed, run, input.Records(), part, journal, () => new(part.Summary.Records, input.Fraction));
+        return [$"Aligned {part.Summary.Aligned:N0} of the {part.Summary.Records:N0} sequences of shard {share}, into {partPath}."];
+    }
+
+    private void Align(
+        ParseResult parsed,
+        PreparedRun run,
+        IEnumerable<SequenceRecord> records,
+        IRenderingSink sink,
+        RunJournal? journal,
+        Func<ProgressReading> progress)
+    {
+        var isQuiet = parsed.GetValue(quiet);
+        var journalled = new JournalledRun(sink, journal);
+        using (isQuiet ? null : ProgressDisplay.Start("Aligning", "sequences", progress))
         {
-            journalled.Run(input.Records(), () => run.Pipeline.CreateGuardedProcessor().Process, threadCount);
+            journalled.Run(records, () => run.Pipeline.CreateGuardedProcessor().Process, parsed.GetValue(threads));
         }
 
         Interruption.Advice = null;
-        if (!isQuiet)
+        if (!isQuiet && journal is { Continues: true })
         {
-            if (journal is { Continues: true })
-            {
-                Messages.Line($"Resumed after {journalled.Resumed:N0} sequences.");
-            }
-
-            sinks.Summary.Lines(Stopwatch.GetElapsedTime(started)).ForEach(Messages.Line);
+            Messages.Line($"Resumed after {journalled.Resumed:N0} sequences.");
         }
     }
 
-    private RunJournal OpenJournal(ParseResult parsed, string path, NamedSettings named, PreparedRun run)
+    private RunJournal OpenJournal(ParseResult parsed, string path, NamedSettings named, PreparedRun run, bool withFamily)
     {
         var settings = named.Fingerprints(queries: inputs, known: reference, run.Reference.ContentId);
-        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily: run.Context.Outputs[OutputTable.Page] is not null);
+        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily);
         if (journal is { Continues: false, Kept: { } kept })
         {
             Messages.Notice($"{kept} holds the work of a stopped run, which --resume would continue; "

@@ -27,6 +27,21 @@ internal static class ZstdBlocks
         return packed;
     }
 
+    /// <summary>The content of one frame of <see cref="Compress"/>.</summary>
+    /// <exception cref="InvalidDataException">The frame is damaged.</exception>
+    public static byte[] Decompress(ReadOnlySpan<byte> frame)
+    {
+        try
+        {
+            using var zstd = new Decompressor();
+            return zstd.Unwrap(frame).ToArray();
+        }
+        catch (ZstdException error)
+        {
+            throw new InvalidDataException("A zstd frame is damaged.", error);
+        }
+    }
+
     private static Compressor Create()
     {
         var zstd = new Compressor(Level);

@@ -77,7 +77,10 @@ internal sealed record OutputOptions
     }
 
     /// <summary>The journal lies beside the first output that is a file. Null if there is none.</summary>
-    public string? JournalPath() => Paths().Find(IsFile) is { } first ? first + ".resume" : null;
+    public string? JournalPath() => FirstFile() is { } first ? first + ".resume" : null;
+
+    /// <summary>The first output that is a file, and not a pipe or a device.</summary>
+    public string? FirstFile() => Paths().Find(IsFile);
 
     /// <summary>Deletes the partial files that a killed run left beside these outputs.</summary>
     public void RemoveAbandoned()
