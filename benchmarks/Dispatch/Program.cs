@@ -7,11 +7,17 @@ using Ribomesh.Dispatch;
 using Ribomesh.Shared.Hosting;
 
 var tool = new Option<FileInfo>("--tool") { Description = "The ribomesh executable.", Required = true };
-var workers = new Option<int>("--workers") { Description = "Simulated workers.", DefaultValueFactory = _ => 200 };
-var batches = new Option<int>("--batches") { Description = "Batches in the job of empty batches.", DefaultValueFactory = _ => 20_000 };
+var workers = new Option<int>("--workers") { Description = "Simulated workers.", DefaultValueFactory = _ => 1000 };
+var batches = new Option<int>("--batches") { Description = "Batches in each job.", DefaultValueFactory = _ => 20_000 };
 var database = new Option<string>("--db") { Description = "An empty PostgreSQL database. [default: SQLite]" };
-var command = new RootCommand(
-    "Measures the batches a second that one job hands out, to workers that do no alignment.") { tool, workers, batches, database };
+var store = new Option<string>("--store")
+{
+    Description = "s3://BUCKET/PREFIX, with the coordinator's AWS_* variables in the environment. [default: a folder]",
+};
+var command = new RootCommand("Measures what each batch of one job costs its coordinator, with workers that do no alignment.")
+{
+    tool, workers, batches, database, store,
+};
 command.SetAction(async (parsed, stop) =>
 {
     var folder = Directory.CreateTempSubdirectory("ribomesh-dispatch-");
@@ -27,10 +33,12 @@ command.SetAction(async (parsed, stop) =>
             "coordinator", "--port", $"{seed.Port}", "--seeds", $"{seed}", "--http-port", "0", "--data", folder.FullName,
             "--log-level", "warning",
             .. parsed.GetValue(database) is { } connection ? ["--db", connection] : Array.Empty<string>(),
+            .. parsed.GetValue(store) is { } bucket ? ["--store", bucket] : Array.Empty<string>(),
         ]);
     try
     {
-        var role = new SimulationRole(new Plan(parsed.GetValue(workers), parsed.GetValue(batches), coordinator, folder.FullName));
+        var role = new SimulationRole(
+            new Plan(parsed.GetValue(workers), parsed.GetValue(batches), parsed.GetValue(store) is not null, coordinator));
         return await Node.RunAsync(new NodeSettings { Seeds = [seed], LogLevel = LogLevel.Warning }, [role], stop);
     }
     finally

@@ -1,3 +1,5 @@
+using System.Net;
+using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Worker;
@@ -13,6 +15,8 @@ internal sealed class BlobCache(string folder, long limit, Func<string, string, 
 {
     private readonly Lock gate = new();
     private readonly Dictionary<string, Entry> inUse = [];
+
+    public string Folder => folder;
 
     public IEnumerable<string> Ids => Files().Select(file => file.Name);
 
@@ -56,6 +60,19 @@ internal sealed class BlobCache(string folder, long limit, Func<string, string, 
         {
             Release(id);
             throw;
+        }
+    }
+
+    /// <summary>As <see cref="AcquireAsync"/>, for a blob without which no worker can go on with a job.</summary>
+    public async Task<string> RequireAsync(string id, CancellationToken token)
+    {
+        try
+        {
+            return await AcquireAsync(id, token);
+        }
+        catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
+        {
+            throw new UnworkableJobException($"{error.Message}, and then retry this one", error);
         }
     }
 

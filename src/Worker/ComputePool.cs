@@ -4,7 +4,7 @@ namespace Ribomesh.Worker;
 
 /// <summary>
 /// The threads that align. They are not the thread pool's, which carries the heartbeats. Each job has a lane, and the next piece of work
-/// comes from the lane that has had the least time, so jobs share the threads evenly however costly their records are.
+/// comes from the lane that has had the least time, so jobs of one priority share the threads evenly however costly their records are.
 /// </summary>
 internal sealed class ComputePool : IDisposable
 {
@@ -101,7 +101,7 @@ internal sealed class ComputePool : IDisposable
                 Monitor.Wait(gate);
             }
 
-            var lane = busy.MinBy(candidate => candidate.Seconds)!;
+            var lane = busy.MinBy(candidate => (-(long)candidate.Priority, candidate.Seconds))!;
             latestTurn = lane.Seconds;
             var work = lane.Queue.Dequeue();
             if (lane.Queue.Count == 0)
@@ -123,6 +123,9 @@ internal sealed class ComputePool : IDisposable
         public Action RunningLow { get; } = runningLow;
 
         public Queue<Action<int>> Queue { get; } = new();
+
+        /// <summary>A lane gets no thread while one of a higher priority has work. Its session sets this.</summary>
+        public int Priority { get; set; }
 
         public double Seconds { get; set; }
 

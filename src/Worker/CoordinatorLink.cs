@@ -6,20 +6,31 @@ using Ribomesh.Shared.Protocol;
 
 namespace Ribomesh.Worker;
 
+/// <summary>A worker's way to its jobs and to the catalog.</summary>
+internal interface ICoordinatorLink
+{
+    string Address { get; }
+
+    /// <summary>Greater each time that a worker at this address joins.</summary>
+    long Incarnation { get; }
+
+    /// <summary>Returns the answer, which may be a <see cref="Rejection"/>; or null if none came in time.</summary>
+    Task<object?> AskAsync(IMessage question, CancellationToken token);
+}
+
 /// <summary>A worker's way to the coordinators. Any of them will do; it keeps to one until that fails.</summary>
-internal sealed class CoordinatorLink(ActorSystem system)
+internal sealed class CoordinatorLink(ActorSystem system, TimeProvider time) : ICoordinatorLink
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan PauseWithoutCoordinator = TimeSpan.FromMilliseconds(250);
 
     private readonly Cluster cluster = Cluster.Get(system);
     private volatile Contact? contact;
 
     public string Address => MembershipWatch.NameOf(cluster.SelfAddress);
 
-    /// <summary>Greater each time that a worker at this address joins.</summary>
-    public long Incarnation { get; } = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+    public long Incarnation { get; } = time.GetUtcNow().ToUnixTimeMilliseconds();
 
-    /// <summary>Returns the answer, which may be a <see cref="Rejection"/>; or null if none came in time.</summary>
     public async Task<object?> AskAsync(IMessage question, CancellationToken token)
     {
         if (await ConnectAsync(token) is not { } current)
@@ -46,7 +57,7 @@ internal sealed class CoordinatorLink(ActorSystem system)
                 return current.Url;
             }
 
-            await Task.Delay(250, token);
+            await Task.Delay(PauseWithoutCoordinator, time, token);
         }
     }
 

@@ -13,6 +13,12 @@ internal static class FaultHooks
     /// <summary>The thread never leaves the record of this name.</summary>
     private static readonly string? HangOn = Environment.GetEnvironmentVariable("RIBOMESH_TEST_HANG_ON");
 
+    /// <summary>The alignment of the record of this name throws, as by a bug.</summary>
+    private static readonly string? ThrowOn = Environment.GetEnvironmentVariable("RIBOMESH_TEST_THROW_ON");
+
+    /// <summary>The record of this name takes more memory than there is.</summary>
+    private static readonly string? ExhaustOn = Environment.GetEnvironmentVariable("RIBOMESH_TEST_EXHAUST_ON");
+
     /// <summary>This file holds the milliseconds to add to each frame, which make a small job last while it is being disturbed.</summary>
     private static readonly string? DelayFile = Environment.GetEnvironmentVariable("RIBOMESH_TEST_DELAY_FILE");
 
@@ -34,6 +40,16 @@ internal static class FaultHooks
             using var self = Process.GetCurrentProcess();
             self.Kill();
             Thread.Sleep(Timeout.Infinite);
+        }
+
+        if (!string.IsNullOrEmpty(ThrowOn) && record.Name == ThrowOn)
+        {
+            throw new InvalidOperationException("A test has asked for this.");
+        }
+
+        if (!string.IsNullOrEmpty(ExhaustOn) && record.Name == ExhaustOn)
+        {
+            throw new InsufficientMemoryException();
         }
 
         if (!string.IsNullOrEmpty(HangOn) && record.Name == HangOn)

@@ -1,21 +1,21 @@
 using System.Net;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Shared;
 using Ribomesh.Shared.Api;
-using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Protocol;
 
 namespace Ribomesh.Worker;
 
 /// <summary>
-/// A worker's spell of work on one job: it pulls leases ahead of the threads' need, renews them, and hands in the results.
+/// A worker's spell of work on one job: it pulls leases ahead of the threads' need, renews them, and gives them to the job's kind.
 /// </summary>
 internal sealed partial class JobSession
 {
     // Milliseconds.
-    private const int RenewalInterval = 1000;
-    private const int PauseWithoutWork = 250;
-    private const int PauseAfterFailure = 5000;
+    public const int RenewalInterval = 1000;
+    public const int PauseWithoutWork = 250;
+    public const int PauseAfterFailure = 5000;
     private const int ShortestTurn = 3000;
 
     /// <summary>A turn lasts this many times as long as the reference took to open, so that taking turns stays cheap.</summary>
@@ -23,45 +23,69 @@ internal sealed partial class JobSession
 
     private readonly string job;
     private readonly WorkerContext worker;
+    private readonly Func<CancellationToken, Task<IJobWork>> createWork;
     private readonly ILogger log;
     private readonly ComputePool.Lane lane;
-    private readonly List<HeldPiece> held = [];
-    private readonly List<RecordRange> released = [];
+    private readonly List<HeldTask> held = [];
+    private readonly List<TaskKey> released = [];
     private readonly Channel<bool> wakeUp =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
-    private readonly long startedAt = Environment.TickCount64;
-    private Task<JobPipeline>? pipeline;
+    private readonly long startedAt;
+    private Task<IJobWork>? work;
     private volatile bool ending;
+    private volatile bool dropsSegments;
     private volatile bool starved;
-    private long turn = ShortestTurn;
+    private volatile bool onlySplits;
+    private long turn;
     private long nextLease;
     private long nextRenewal;
     private Exception? failure;
 
-    public JobSession(string job, WorkerContext worker)
+    /// <param name="job">The job's id.</param>
+    /// <param name="worker">The worker.</param>
+    /// <param name="createWork">Called at the first lease, so a job of one batch is not looked at by every worker.</param>
+    public JobSession(string job, WorkerContext worker, Func<CancellationToken, Task<IJobWork>> createWork)
     {
-        this.job = job;
-        this.worker = worker;
-        log = worker.Log;
+        (this.job, this.worker, this.createWork, log) = (job, worker, createWork, worker.Log);
         lane = new ComputePool.Lane(Wake);
+        startedAt = Now;
     }
 
     public int Leases => held.Count;
 
-    /// <summary>Whether it should make way for a job that waits for a place on this worker.</summary>
-    public bool HasHadItsTurn => starved || Environment.TickCount64 - startedAt > Volatile.Read(ref turn);
+    /// <summary>Sessions of a higher priority get the threads first.</summary>
+    public int Priority { get => lane.Priority; set => lane.Priority = value; }
 
     public bool IsEnding => ending;
 
+    /// <summary>False once it has made way and only has a segment to finish, which needs little memory.</summary>
+    public bool TakesAPlace => !(ending && onlySplits);
+
+    private long Now => worker.Time.Milliseconds();
+
+    private IEnumerable<HeldTask> Segments => held.Where(task => task.Key.Stage == Stage.Split);
+
     private bool WantsMore => !ending
         && failure is null
-        && Environment.TickCount64 >= nextLease
-        && held.Count < worker.Capacity.Batches
-        && held.Count(piece => !piece.Queued) < worker.Capacity.Downloads
+        && Now >= Volatile.Read(ref nextLease)
+        && held.Count - Segments.Count() < worker.Capacity.Batches
+        && held.Count(task => !task.Queued && task.Key.Stage != Stage.Split) < worker.Capacity.Downloads
         && lane.IsRunningLow(worker.Pool.Threads);
 
-    /// <summary>Takes no more leases, and ends once those it holds are handed in.</summary>
+    /// <summary>Whether it should give its place on this worker to a job that waits for one.</summary>
+    public bool ShouldMakeWayFor(int priority) => starved
+        || priority > Priority
+        || (priority == Priority && Now - startedAt > Math.Max(ShortestTurn, Volatile.Read(ref turn)));
+
+    /// <summary>Takes no more leases, and ends once those it holds are handed in. It gives back a segment, which may take hours.</summary>
     public void End()
+    {
+        dropsSegments = true;
+        MakeWay();
+    }
+
+    /// <summary>The same, but a segment is finished: its next holder would have to read it from its start again.</summary>
+    public void MakeWay()
     {
         ending = true;
         Wake();
@@ -77,8 +101,8 @@ internal sealed partial class JobSession
             while (!abandon.IsCancellationRequested && (held.Count > 0 || (!ending && failure is null)))
             {
                 var wantsMore = WantsMore;
-                var renewalDue = held.Count > 0 && Environment.TickCount64 >= nextRenewal;
-                if (wantsMore || renewalDue || held.Exists(piece => piece.Isolated && !piece.IsolationNoted.Task.IsCompleted))
+                var renewalDue = held.Count > 0 && Now >= nextRenewal;
+                if (wantsMore || renewalDue || held.Exists(task => task.Isolated && !task.IsolationNoted.Task.IsCompleted))
                 {
                     await ExchangeAsync(wantsMore, loading.Token);
                 }
@@ -93,12 +117,12 @@ internal sealed partial class JobSession
         finally
         {
             await loading.CancelAsync();
-            await Task.WhenAll([.. held.Select(piece => piece.Work), pipeline ?? Task.CompletedTask])
+            await Task.WhenAll([.. held.Select(task => task.Work), work ?? Task.CompletedTask])
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             Collect();
-            if (pipeline is { IsCompletedSuccessfully: true })
+            if (work is { IsCompletedSuccessfully: true })
             {
-                pipeline.Result.Dispose();
+                await work.Result.DisposeAsync();
             }
         }
 
@@ -107,177 +131,177 @@ internal sealed partial class JobSession
 
     private void Wake() => wakeUp.Writer.TryWrite(true);
 
+    /// <summary>What a task has just done, such as adding a batch, may have given the job something to lease.</summary>
+    private void WakeAndAsk()
+    {
+        Volatile.Write(ref nextLease, 0);
+        Wake();
+    }
+
     private async Task SleepAsync()
     {
-        await using var alarm = new Timer(_ => Wake(), null, PauseWithoutWork, Timeout.Infinite);
+        await using var alarm = worker.Time.CreateTimer(
+            _ => Wake(), null, TimeSpan.FromMilliseconds(PauseWithoutWork), Timeout.InfiniteTimeSpan);
         await wakeUp.Reader.ReadAsync();
     }
 
     private async Task ExchangeAsync(bool wantsMore, CancellationToken abandon)
     {
-        var isolated = held.Find(piece => piece.Isolated);
+        var isolated = held.Find(task => task.Isolated);
         var request = new LeaseRequest
         {
             Job = job,
             Worker = worker.Link.Address,
             Incarnation = worker.Link.Incarnation,
-            Held = { held.Select(piece => (Extent)piece.Range) },
-            Isolated = isolated?.Lease.Piece,
-            Released = { released.Select(range => (Extent)range) },
+            Held = { held.Select(task => task.Lease.Task) },
+            Isolated = isolated?.Lease.Task,
+            Released = { released.Select(task => (TaskName)task) },
             WantsMore = wantsMore,
-            Problem = failure?.Message ?? worker.Retries.Problem ?? "",
+            KnowsStages = true,
+            CanSplit = Segments.Count() < worker.Capacity.Segments,
+            Problem = Describe(failure) ?? worker.Obstacle() ?? "",
+            LikelyEnd = worker.Fate.LikelyEnd,
         };
-        nextRenewal = Environment.TickCount64 + RenewalInterval;
+        nextRenewal = Now + RenewalInterval;
+        if (wantsMore)
+        {
+            // Set before the question, so that a batch which is added meanwhile cancels the pause.
+            Volatile.Write(ref nextLease, Now + PauseWithoutWork);
+        }
+
         switch (await worker.Link.AskAsync(request, CancellationToken.None))
         {
             case LeaseReply reply:
                 released.Clear();
-                foreach (RecordRange range in reply.Revoked)
+                foreach (var task in held)
                 {
-                    held.Find(piece => piece.Range == range)?.Revoke();
+                    task.HeldBack = reply.HeldBack.Contains(task.Lease.Task);
+                    if (reply.Revoked.Contains(task.Lease.Task))
+                    {
+                        task.Revoke();
+                    }
                 }
 
                 isolated?.IsolationNoted.TrySetResult();
-                if (reply.Lease is { } lease && !held.Exists(piece => piece.Range == lease.Piece))
+                if (reply.Lease is { } lease && !held.Exists(task => task.Key == lease.Task))
                 {
                     Start(lease, abandon);
-                }
-                else if (wantsMore)
-                {
-                    nextLease = Environment.TickCount64 + PauseWithoutWork;
                 }
 
                 starved = held.Count == 0;
                 break;
             case Rejection:
                 ending = true;
-                held.ForEach(piece => piece.Revoke());
+                held.ForEach(task => task.Revoke());
                 isolated?.IsolationNoted.TrySetResult();
                 break;
             default:
-                await Task.Delay(PauseWithoutWork, CancellationToken.None);
+                await Task.Delay(TimeSpan.FromMilliseconds(PauseWithoutWork), worker.Time, CancellationToken.None);
                 break;
         }
     }
 
     private void Start(Lease lease, CancellationToken abandon)
     {
-        // The reference is fetched only now, so a job of one batch is not downloaded by every worker.
-        var opening = pipeline ??= Task.Run(() => OpenAsync(abandon), CancellationToken.None);
-        var piece = new HeldPiece(lease, abandon);
-        held.Add(piece);
-        piece.Work = Task.Run(() => WorkAsync(piece, opening, abandon), CancellationToken.None);
-        piece.Work.ConfigureAwait(false).GetAwaiter().OnCompleted(Wake);
+        var creating = work ??= Task.Run(() => createWork(abandon), CancellationToken.None);
+        var task = new HeldTask(job, lease, worker, lane, WakeAndAsk, abandon);
+        held.Add(task);
+        task.Work = Task.Run(() => WorkAsync(task, creating), CancellationToken.None);
+        task.Work.ConfigureAwait(false).GetAwaiter().OnCompleted(Wake);
+        WakeAndAsk();
     }
 
-    private async Task<JobPipeline> OpenAsync(CancellationToken token)
+    private async Task WorkAsync(HeldTask task, Task<IJobWork> creating)
     {
-        var opened = await JobPipeline.OpenAsync(await worker.Api.SpecAsync(job, token), worker, token);
-        Volatile.Write(ref turn, Math.Max(ShortestTurn, TurnPerOpening * (Environment.TickCount64 - startedAt)));
-        return opened;
-    }
-
-    private async Task WorkAsync(HeldPiece piece, Task<JobPipeline> opening, CancellationToken abandon)
-    {
-        var opened = await opening.WaitAsync(piece.Revoked);
-        var frames = await worker.Api.GetInputAsync(job, piece.Lease.Batch, piece.Revoked);
-        var alone = piece.Lease.Kind == LeaseKind.Isolate;
-        await worker.Isolation.RunAsync(alone, async () =>
+        var kind = await creating.WaitAsync(task.Revoked);
+        if (task.Key.Stage == Stage.Split)
         {
-            Batch result;
-            try
+            // It passes the isolation gate a batch at a time, since it may be waiting for the very suspect that waits at the gate.
+            await kind.SplitAsync(task);
+        }
+        else
+        {
+            await kind.OpenAsync(task.Lease).WaitAsync(task.Revoked);
+            Interlocked.CompareExchange(ref turn, Math.Max(1, TurnPerOpening * (Now - startedAt)), 0);
+            await worker.Isolation.RunAsync(task.Lease.Kind == LeaseKind.Isolate, () => task.Key.Stage switch
             {
-                if (alone)
-                {
-                    piece.Isolated = true;
-                    Wake();
-                    await piece.IsolationNoted.Task.WaitAsync(piece.Revoked);
-                }
+                Stage.Compute => kind.ComputeAsync(task),
+                Stage.Render => kind.RenderAsync(task),
+                _ => kind.FinishAsync(task),
+            });
+        }
 
-                result = await ComputeAsync(piece, opened, frames);
-            }
-            finally
-            {
-                piece.Isolated = false;
-            }
-
-            // A result is handed in even if its lease is gone: it is as good as anyone's, and the job ignores it if it comes second.
-            await worker.Api.PutResultAsync(job, result, abandon);
-            worker.Count(piece.Range.Count);
-            LogFinished(job, piece.Range);
-        });
+        LogFinished(job, task.Key);
     }
 
-    private async Task<Batch> ComputeAsync(HeldPiece piece, JobPipeline opened, List<Frame> frames)
-    {
-        var results = frames.Where(frame => frame.Records.Overlap(piece.Range).Count > 0)
-            .Select(frame => worker.Pool.RunAsync(lane, thread =>
-            {
-                piece.Revoked.ThrowIfCancellationRequested();
-                return opened.Process(thread, frame, piece.Range, piece.Lease.Kind == LeaseKind.ReportCrashed);
-            }))
-            .ToArray();
-        piece.Queued = true;
-        Wake();
-        return Batch.Of(piece.Range, await Task.WhenAll(results));
-    }
-
-    /// <summary>Forgets the pieces whose work has ended, and gives back those that have no result.</summary>
+    /// <summary>
+    /// Forgets the tasks whose work has ended. All are given back, which changes nothing for one that the job has counted.
+    /// </summary>
     private void Collect()
     {
-        foreach (var piece in held.FindAll(piece => piece.Work.IsCompleted))
+        foreach (var task in held.FindAll(task => task.Work.IsCompleted))
         {
-            held.Remove(piece);
-            piece.Dispose();
-            if (!piece.Work.IsCompletedSuccessfully)
+            held.Remove(task);
+            released.Add(task.Key);
+            task.Dispose();
+            switch (task.Work.Exception?.InnerException)
             {
-                released.Add(piece.Range);
-            }
-
-            switch (piece.Work.Exception?.InnerException)
-            {
-                case null or OperationCanceledException:
+                case null or OperationCanceledException or DamagedObjectException:
                     break;
                 case ApiException { Status: HttpStatusCode.NotFound or HttpStatusCode.Gone }:
                     // The job was deleted, or the coordinator has failed it.
-                    ending = true;
+                    End();
                     break;
                 case var error:
                     failure ??= error;
                     break;
             }
         }
+
+        foreach (var task in ending || failure is not null ? Segments : [])
+        {
+            task.Hurry();
+            if (dropsSegments || failure is not null)
+            {
+                task.Revoke();
+            }
+        }
+
+        onlySplits = held.Count > 0 && held.Count == Segments.Count();
     }
 
     /// <summary>Gives back what is unfinished, and says why.</summary>
     private async Task PartAsync(CancellationToken abandon)
     {
+        if (failure is UnworkableJobException)
+        {
+            // First, so that no other worker takes the task only to find the same.
+            await worker.Link.AskAsync(new FailJob { Job = job, Problem = failure.Message }, CancellationToken.None);
+        }
+
         if (released.Count > 0 || failure is not null)
         {
             await ExchangeAsync(wantsMore: false, abandon);
         }
 
-        if (failure is null)
+        if (Describe(failure) is not { } problem)
         {
             return;
         }
 
-        LogFailure(job, failure.Message);
-        if (failure is UnworkableJobException)
-        {
-            await worker.Link.AskAsync(new FailJob { Job = job, Problem = failure.Message }, CancellationToken.None);
-            return;
-        }
-
-        // The fault may be this worker's alone, such as a full disk. Others get the first chance at the batch.
-        for (var until = Environment.TickCount64 + PauseAfterFailure; !ending && Environment.TickCount64 < until;)
+        // The fault may be this worker's alone, such as a full disk. Others get the first chance at the task.
+        LogFailure(job, problem);
+        for (var until = Now + PauseAfterFailure; !ending && Now < until;)
         {
             await SleepAsync();
         }
     }
 
-    [LoggerMessage(LogLevel.Debug, "job {Job}: finished {Piece}")]
-    private partial void LogFinished(string job, RecordRange piece);
+    private string? Describe(Exception? error) =>
+        error?.GetBaseException() is OutOfMemoryException ? worker.Fate.OutOfMemory : error?.Message;
+
+    [LoggerMessage(LogLevel.Debug, "job {Job}: finished {Task}")]
+    private partial void LogFinished(string job, TaskKey task);
 
     [LoggerMessage(LogLevel.Warning, "job {Job}: {Problem}")]
     private partial void LogFailure(string job, string problem);

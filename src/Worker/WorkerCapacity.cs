@@ -13,6 +13,9 @@ internal sealed record WorkerCapacity(int Threads, long MemoryLimit)
 
     private const long MemoryPerJob = 1L << 30;
 
+    /// <summary>Below these, full batches of 16S genes on a small reference do not fit.</summary>
+    private const long LeastMemory = 128L << 20, LeastMemoryPerThread = 16L << 20;
+
     /// <summary>Jobs that it works on at one time, each with its reference open. Further jobs take turns.</summary>
     public int Jobs => (int)Math.Clamp(MemoryLimit / MemoryPerJob, 2, 4);
 
@@ -21,6 +24,16 @@ internal sealed record WorkerCapacity(int Threads, long MemoryLimit)
 
     /// <summary>Batches of one job that it downloads at one time.</summary>
     public int Downloads => 1 + (Threads / 4);
+
+    /// <summary>Segments of one job that it splits at one time. One keeps about ten threads busy, and may run ahead of them.</summary>
+    public int Segments => 1 + (Threads / 4);
+
+    /// <summary>Why a worker with this capacity would only run out of memory, or null.</summary>
+    public string? Shortage => LeastMemory + (Threads * LeastMemoryPerThread) is var least && MemoryLimit < least
+        ? $"a worker with {Threads} thread(s) needs a heap of {least >> 20:N0} MiB, and this one may use {MemoryLimit >> 20:N0} MiB; "
+            + "raise its memory limit, of which the heap gets three quarters, or DOTNET_GCHeapHardLimit"
+            + (Threads > 1 ? ", or lower --threads" : "")
+        : null;
 
     public static WorkerCapacity OfThisProcess(int? threads) =>
         For(threads, Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);

@@ -11,6 +11,11 @@ internal sealed class WorkerRole(NodeSettings settings) : INodeRole
 
     public Task PrepareAsync(Action<string> warn, CancellationToken token)
     {
+        if (WorkerCapacity.OfThisProcess(settings.Threads).Shortage is { } shortage)
+        {
+            throw new RibomeshException(shortage);
+        }
+
         // A download that is alive writes more often than this, even if it belongs to another worker on the same folder.
         DurableFile.RemoveStalePartials(Directory.CreateDirectory(WorkerService.CacheFolder(settings)).FullName, TimeSpan.FromMinutes(5));
         return Task.CompletedTask;

@@ -20,7 +20,8 @@ public class DamageTests
         var results = Directory.GetFiles(Path.Combine(cluster.Data, "jobs", job, "results"));
         Damage(results[0]);
         File.Delete(results[1]);
-        Array.ForEach([.. FilesIn(cluster, "blobs"), .. FilesIn(cluster, "cache"), .. FilesIn(cluster, $"jobs/{job}/input")], Damage);
+        string[] inputs = [.. FilesIn(cluster, $"jobs/{job}/input").OrderBy(File.GetLastWriteTimeUtc).Take(4)];
+        Array.ForEach([.. FilesIn(cluster, "blobs"), .. FilesIn(cluster, "cache"), .. inputs], Damage);
         cluster.FullSpeed();
 
         // Age alone must remove nothing that a job needs, and nothing that is still being uploaded.
@@ -42,9 +43,16 @@ public class DamageTests
 
         // Nobody asks after the job, which must wake by itself.
         await Wait.ForAsync("the job to complete", () => up.Log.Contains($"job {job}: Completed"));
-        Assert.Equal(0, (await cluster.Api.StatusAsync(job, Token)).Retries);
         await Workload.AssertFetchesLikeLocalRunAsync(cluster, job);
-        Assert.Equal(2, (await cluster.Api.StatusAsync(job, Token)).Retries);
+        var repairs = inputs.Length + 2;
+        Assert.Equal(repairs, (await cluster.Api.StatusAsync(job, Token)).Retries);
+
+        // The same goes for the parts that the workers have rendered.
+        var parts = FilesIn(cluster, $"jobs/{job}/parts/0");
+        Damage(parts[0]);
+        File.Delete(parts[1]);
+        await Workload.AssertFetchesLikeLocalRunAsync(cluster, job);
+        Assert.Equal(repairs + 2, (await cluster.Api.StatusAsync(job, Token)).Retries);
 
         // With no sound copy left, the job fails and says what to do; and that works.
         await Wait.ForAsync("an idle worker", () => cluster.Api.ListWorkersAsync(Token), workers => workers is [{ Leases: 0 }]);
@@ -53,7 +61,7 @@ public class DamageTests
         Array.ForEach(Directory.GetFiles(cluster.Data, spec.Reference, SearchOption.AllDirectories), File.Delete);
         Damage(results[0]);
         up.Start();
-        Assert.Contains("no sound copy", (await cluster.RunAsync("job", "fetch", job, "-o", "never.fasta")).Error);
+        Assert.Contains("no sound copy", (await cluster.RunAsync("job", "fetch", job, "-o", "never.fasta.gz")).Error);
         Assert.Equal(JobState.Failed, (await cluster.Api.StatusAsync(job, Token)).State);
         (await cluster.RunAsync("submit", "-r", Checkout.ExampleReference, "-i", cluster.Scratch.Write("none.fasta", ""))).Succeeded();
         await cluster.Api.ControlAsync(job, JobAction.Retry, Token);

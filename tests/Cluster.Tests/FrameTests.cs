@@ -41,7 +41,7 @@ public class FrameTests
 
         var back = BatchCutter.Cut(records, 64)
             .SelectMany(batch => Frame.Split(batch.Bytes, FrameKind.Input, batch.Records))
-            .SelectMany(reader.Input);
+            .SelectMany(frame => reader.Input(frame));
 
         Assert.Equal(records.Select(Shown), back.Select(Shown));
         static string Shown(SequenceRecord record) => string.Join('\n', EveryMember.Lines(record with { Width = record.Width }));
@@ -71,7 +71,7 @@ public class FrameTests
     }
 
     [Fact]
-    public void Batches_tile_the_input_and_grow_with_it_by_bases()
+    public void Batches_tile_the_input_by_bases()
     {
         var record = SequenceRecord.FromText("a", new string('A', 10_000));
 
@@ -80,7 +80,6 @@ public class FrameTests
         Assert.Equal(RecordRange.FromSizes(batches.Select(batch => batch.Count)), batches);
         Assert.Equal(6000, batches[^1].End);
         Assert.InRange(batches[0].Count * 10_000, BatchCutter.SmallestBatch, BatchCutter.SmallestBatch + 10_000);
-        Assert.True(batches[^2].Count > 3 * batches[0].Count);
     }
 
     [Fact]

@@ -44,10 +44,10 @@ public class JobTests(SharedUp up) : IClassFixture<SharedUp>
 
         foreach (var (_, name) in outputs)
         {
-            var expected = await File.ReadAllBytesAsync(cluster.Scratch[$"local/{name}"], Token);
+            var expected = Workload.ContentOf(cluster.Scratch[$"local/{name}"]);
             Assert.NotEmpty(expected);
-            Assert.Equal(expected, await File.ReadAllBytesAsync(cluster.Scratch[$"submit/{name}"], Token));
-            Assert.Equal(expected, await File.ReadAllBytesAsync(cluster.Scratch[$"fetch/{name}"], Token));
+            Assert.Equal(expected, Workload.ContentOf(cluster.Scratch[$"submit/{name}"]));
+            Assert.Equal(expected, Workload.ContentOf(cluster.Scratch[$"fetch/{name}"]));
         }
     }
 
@@ -123,7 +123,7 @@ public class JobTests(SharedUp up) : IClassFixture<SharedUp>
     {
         var nothing = await cluster.RunAsync("submit", "-r", Checkout.ExampleReference, "-i", cluster.Scratch.Write("none.fasta", ""));
         var spec = await cluster.Api.SpecAsync(nothing.Succeeded().Output.Trim(), Token);
-        spec = spec with { BatchSizes = [.. Enumerable.Repeat(1, 60)] };
+        spec = spec with { Sources = [], BatchSizes = [.. Enumerable.Repeat(1, 60)] };
         string[] jobs = [.. Enumerable.Range(0, 6).Select(i => $"crowd-{i}")];
         var batches = BatchCutter.Cut(Enumerable.Repeat(SequenceRecord.FromText("a", "AC"), 60), 1).ToList();
         await Parallel.ForEachAsync(
@@ -163,7 +163,7 @@ public class JobTests(SharedUp up) : IClassFixture<SharedUp>
 
         Assert.Equal(referenceWritten, File.GetLastWriteTimeUtc(Path.Combine(cluster.Data, "spare", "blobs", spec.Reference)));
         var batches = BatchCutter.Cut([SequenceRecord.FromText("a", "AC"), SequenceRecord.FromText("b", "AC")], 1).ToArray();
-        spec = spec with { BatchSizes = [1, 1] };
+        spec = spec with { Sources = [], BatchBases = 0, BatchSizes = [1, 1] };
         await cluster.Api.PutInputAsync("twice", batches[0], Token);
         await RefusedAsync(
             HttpStatusCode.BadRequest, cluster.Api.PutInputAsync("twice", batches[1] with { Bytes = batches[1].Bytes[..^1] }, Token));
@@ -190,6 +190,21 @@ public class JobTests(SharedUp up) : IClassFixture<SharedUp>
         Assert.Contains("--search", (await cluster.RunAsync("job", "fetch", job, "--hits", "hits.tsv")).Error);
 
         var spec = await cluster.Api.SpecAsync(job, Token);
+        await RefusedAsync(HttpStatusCode.BadRequest, cluster.Api.CreateAsync("bad", spec with { Kind = "fold" }, Token));
+        await RefusedAsync(HttpStatusCode.BadRequest, cluster.Api.CreateAsync("bad", spec with { BatchSizes = [1] }, Token));
+        await RefusedAsync(
+            HttpStatusCode.Conflict,
+            cluster.Api.CreateAsync("bad", spec with { Sources = [new() { Name = "a", Size = 1, Chunks = ["1"] }] }, Token));
+        var client = new JobClient(cluster.Api, job);
+        await RefusedAsync(HttpStatusCode.BadRequest, client.RequestOutputAsync(new() { Output = "tree", File = "a" }, Token));
+        await RefusedAsync(HttpStatusCode.BadRequest, client.RequestOutputAsync(new() { Output = "hits", File = "a.tsv" }, Token));
+        await RefusedAsync(HttpStatusCode.Forbidden, client.RequestOutputAsync(new() { Output = "output", File = "s3://bucket/a" }, Token));
+        foreach (var name in new[] { "../other/input/0-1", "job", "input/0-0", "sources/0", "outputs/0/whole", "input/0-1\n" })
+        {
+            await RefusedAsync(HttpStatusCode.BadRequest, client.ReadLinkAsync(name, Token));
+            await RefusedAsync(HttpStatusCode.BadRequest, client.WriteLinkAsync(name, Token));
+        }
+
         var unknownOption =
             cluster.Api.CreateAsync("newer", spec with { Options = JsonElement.Parse("""{ "fromTheFuture": true }""") }, Token);
         Assert.Contains("one version", await RefusedAsync(HttpStatusCode.BadRequest, unknownOption));

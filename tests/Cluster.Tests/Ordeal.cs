@@ -1,4 +1,4 @@
-using Ribomesh.Shared.Batches;
+using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Protocol;
 using Ribomesh.Testing;
 
@@ -19,9 +19,10 @@ internal sealed class Ordeal(TestCluster cluster, string job)
     {
         var before = await cluster.Api.StatusAsync(job, Token);
         var after = await cluster.WaitForJobAsync(
-            job, "progress", status => status.BatchesDone >= Math.Min(before.BatchesDone + 5, status.Batches));
+            job, "progress", status => status.BatchesDone >= before.BatchesDone + 5 || status.State != JobState.Running);
         Assert.Equal(JobState.Running, after.State);
-        foreach (var batch in RecordRange.FromSizes((await cluster.Api.SpecAsync(job, Token)).BatchSizes).Take(after.BatchesDone))
+        var computed = await new JobClient(cluster.Api, job).BatchesAsync("0", [], partial: true, Token);
+        foreach (var batch in computed.Batches.Select(listed => listed.Records))
         {
             var file = Path.Combine(cluster.Data, "jobs", job, "results", batch.ToString());
             if (!finished.ContainsKey(file) && await cluster.Api.GetResultAsync(job, batch, Token) is not null)

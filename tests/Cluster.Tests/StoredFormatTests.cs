@@ -32,6 +32,7 @@ public class StoredFormatTests
         cluster.AddUp().Start();
 
         Assert.Equal([JobState.Paused, JobState.Completed], expected.Select(job => job.State));
+        expected = [.. expected.Select(job => job with { Split = job.Total })];
         Assert.Equal(Json(expected), Json(await cluster.Api.ListJobsAsync(Token)));
         Assert.Equal(Json(expected), Json(await Task.WhenAll(expected.Select(job => cluster.Api.StatusAsync(job.Id, Token)))));
         (await cluster.RunAsync("job", "fetch", expected[1].Id, "-o", "rows.fasta", "--hits", "hits.tsv")).Succeeded();

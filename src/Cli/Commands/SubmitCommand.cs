@@ -1,16 +1,13 @@
 using System.CommandLine;
 using System.Diagnostics;
+using System.Text.Json;
 using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Jobs;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Formats;
-using Ribomesh.IO;
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
-using Ribomesh.Reference;
 using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
@@ -31,8 +28,16 @@ internal sealed class SubmitCommand
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
 
+    private readonly Option<string> id = new("--id")
+    {
+        Description = "The job's id. The same command with the same id continues an interrupted upload. [default: a new one]",
+        HelpName = "ID",
+    };
+
+    private readonly Option<bool> detach = Flag.Switch("--detach", "With all outputs on S3, return as soon as the job exists.");
+
     private readonly Option<int> batchBases = Flag.Integer(
-        "--batch-bases", "Bases in each batch; 0 lets batches grow with the job.", 0, 0, 4 * BatchCutter.LargestBatch);
+        "--batch-bases", "Bases in each batch; 0 lets their size follow that of the input.", 0, 0, BatchCutter.LargestBatchOnRequest);
 
     public static Command Create()
     {
@@ -40,21 +45,24 @@ internal sealed class SubmitCommand
         var command =
             new Command("submit", "Align on a cluster. Prints the job's id; with an output, also waits for the job and fetches it.");
         flags.threads.Description = "Threads to use here, for indexing the reference and compressing outputs.";
+        flags.inputs.Description += " Also s3://BUCKET/KEY: an object, a prefix, or a pattern with * and ?.";
         command.Topic("Input");
-        command.Add(flags.reference, flags.inputs, flags.name);
+        command.Add(flags.reference, flags.inputs, flags.name, flags.id);
         command.Topic("The cluster");
         flags.server.AddTo(command);
         command.Topic("Outputs");
         flags.outputFlags.AddTo(command);
         command.Topic("Running");
-        command.Add(flags.batchBases, flags.threads, flags.quiet);
+        command.Add(flags.detach, flags.batchBases, flags.threads, flags.quiet);
         flags.alignFlags.AddTo(command);
         command.SetAction(parsed => flags.RunAsync(parsed).GetAwaiter().GetResult());
         return command.WithExamples(
             "ribomesh submit -r reference.fasta -i queries.fasta -o aligned.fasta --report report.tsv",
             "# Submit now, fetch later",
             "job=$(ribomesh submit --server http://127.0.0.1:8420 -r silva.index -i reads.fasta.gz --name 'soil survey')",
-            "ribomesh job fetch $job --wait -o aligned.fasta.gz");
+            "ribomesh job fetch $job --wait -o aligned.fasta.gz",
+            "# From S3 to S3, with nothing passing through this machine",
+            "ribomesh submit -r silva.index -i 's3://lab/run7/*.fastq.gz' -o s3://lab/results/run7.fasta.zst --detach");
     }
 
     private async Task RunAsync(ParseResult parsed)
@@ -69,24 +77,66 @@ internal sealed class SubmitCommand
             Attachments = named,
             Outputs = outputFlags.AreGiven(parsed) ? outputFlags.Read(parsed, threadCount, queries[0]) : new(),
             InputFiles = new NamedSettings(parsed, outputFlags.Options, ignored: []).InputFiles,
+            IsElsewhere = S3Address.IsOne,
             Threads = threadCount,
             Observer = Indexing.ObserverFor(isQuiet),
             KeepsFiles = true,
         };
         PreparedRun.Check(request);
+        CheckFlags(parsed, request.Outputs);
+        JobUpload.CheckInputs(queries);
+        var job = new JobClient(server.Connect(parsed), parsed.GetValue(id) ?? JobId.New());
+
+        // Whatever a local run would refuse is refused here, before anything is sent.
+        using var run = PreparedRun.Open(request);
+        using var download = new JobDownload(run, copiesParts: true);
+        var remote = RemoteOutputs.RequestsOf(run);
+        var spec = await UploadAsync(parsed, job, run, named) with { Outputs = [.. download.Requests, .. remote] };
+
+        Interruption.Advice = $"job {job.Id} may have started; see `ribomesh job list`, or give the same command --id {job.Id}";
+        var waiting = new JobWaiting(job, await job.Api.CreateAsync(job.Id, spec, CancellationToken.None), partial: false);
+        (request.Outputs.Paths().Contains("-") ? Console.Error : Console.Out).WriteLine(job.Id);
+        if (run.Planned.Count == 0 || parsed.GetValue(detach))
+        {
+            return;
+        }
+
+        Interruption.Advice = $"the job goes on; to get its results, give `ribomesh job fetch {job.Id} --wait` this server and outputs";
+        if (run.Planned.Count > remote.Count)
+        {
+            await download.WriteAsync(job, waiting, partial: false, isQuiet);
+            (isQuiet ? [] : download.Summary.Lines(Stopwatch.GetElapsedTime(started))).ForEach(Messages.Line);
+        }
+
+        await RemoteOutputs.WaitAsync(job, remote, waiting, isQuiet);
+        Interruption.Advice = null;
+    }
+
+    private void CheckFlags(ParseResult parsed, OutputOptions outputs)
+    {
         if (JobSpec.ProblemWithName(parsed.GetValue(name)) is { } problem)
         {
             throw new UsageException(problem);
         }
 
-        var api = server.Connect(parsed);
+        if (parsed.GetValue(id) is { } given && !JobId.IsValid(given))
+        {
+            throw new UsageException("--id takes up to 64 lower-case letters, digits and hyphens, and does not start with a hyphen");
+        }
 
-        // Whatever a local run would refuse is refused here, before anything is sent.
-        using var run = PreparedRun.Open(request);
-        using var sinks = run.Planned.Count == 0 ? null : run.OpenOutputs();
+        if (parsed.GetValue(detach) && !outputs.Paths().TrueForAll(S3Address.IsOne))
+        {
+            throw new UsageException("--detach would leave nobody to write the local outputs; give them to `ribomesh job fetch` later");
+        }
+    }
+
+    /// <summary>Sends the run's files and the input, and returns the spec that makes a job of them.</summary>
+    private async Task<JobSpec> UploadAsync(ParseResult parsed, JobClient job, PreparedRun run, IReadOnlyDictionary<string, string> named)
+    {
         using var temporary = new TemporaryFiles();
-        var upload = new JobUpload(api, temporary, isQuiet);
-        Interruption.Advice = "the upload is incomplete, so there is no job";
+        var upload = new JobUpload(job, temporary, parsed.GetValue(quiet));
+        var advice = $"the upload is incomplete, so there is no job; to continue it, give the same command --id {job.Id}";
+        Interruption.Advice = advice;
         var referenceId = await upload.SendBlobAsync(run.ReferenceFile, "the reference's index", BlobId.Of(run.Reference));
         var attachments = new Dictionary<string, string>();
         foreach (var (role, path) in run.AttachmentFiles)
@@ -95,23 +145,22 @@ internal sealed class SubmitCommand
                 path, role == Attachment.SearchDatabase ? "the search database's index" : named[role]);
         }
 
-        // Records keep their text as it came, because --rejects may be asked for at any later fetch.
-        var reading = SequenceInput.ForQueries(options.Prealigned, keepRaw: true) with { Warn = Messages.Notice };
-        await upload.SendInputAsync(new SequenceInput(queries, reading), parsed.GetValue(batchBases) is > 0 and var size ? size : null);
-        Interruption.Advice = $"job {upload.Id} may have started; see `ribomesh job list`";
-        var spec = await upload.CreateAsync(parsed.GetValue(name), referenceId, attachments, run.Options, run.Description);
-        (request.Outputs.Paths().Contains("-") ? Console.Error : Console.Out).WriteLine(upload.Id);
-        if (sinks is null)
+        try
         {
-            return;
+            return new JobSpec
+            {
+                Name = parsed.GetValue(name),
+                Reference = referenceId,
+                Attachments = attachments,
+                Options = JsonElement.Parse(run.Options.ToJson()),
+                Description = await upload.SendDescriptionAsync(run.Description),
+                Sources = await upload.SendInputsAsync(parsed.GetRequiredValue(inputs), continues: parsed.GetValue(id) is not null),
+                BatchBases = parsed.GetValue(batchBases),
+            };
         }
-
-        Interruption.Advice = $"the job goes on; to get its results, give `ribomesh job fetch {upload.Id} --wait` this server and outputs";
-        await new JobDownload(api, upload.Id, isQuiet).WriteAsync(spec, sinks);
-        Interruption.Advice = null;
-        if (!isQuiet)
+        catch (ApiException error) when (error.IsTransient)
         {
-            sinks.Summary.Lines(Stopwatch.GetElapsedTime(started)).ForEach(Messages.Line);
+            throw new ApiException(error.Status, $"{error.Message}; {advice}");
         }
     }
 }

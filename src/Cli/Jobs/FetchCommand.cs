@@ -1,14 +1,10 @@
 using System.CommandLine;
-using Ribomesh.Analysis;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.IO;
-using Ribomesh.Output;
-using Ribomesh.Pipeline;
-using Ribomesh.Reference;
-using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Protocol;
+using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Cli.Jobs;
 
@@ -20,6 +16,8 @@ internal sealed class FetchCommand
     private readonly OutputFlags outputFlags = new();
     private readonly Option<bool> wait =
         Flag.Switch("--wait", "Wait for a job that is not finished, and for a coordinator that is not up.");
+    private readonly Option<bool> partial =
+        Flag.Switch("--partial", "Write what is finished of a job that was cancelled, has failed or still runs. It may have gaps.");
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
 
@@ -27,63 +25,76 @@ internal sealed class FetchCommand
     {
         var flags = new FetchCommand();
         var command = new Command("fetch", "Write a job's results, in input order, exactly as `align` would.") { flags.job };
-        flags.threads.Description = "Threads that compress outputs.";
+        flags.threads.Description = "Threads that compress those outputs which are not copied from the workers.";
         flags.outputFlags.AddTo(command);
-        command.Add(flags.wait);
+        command.Add(flags.wait, flags.partial);
         flags.server.AddTo(command);
         command.Add(flags.threads, flags.quiet);
         command.SetAction(parsed => flags.RunAsync(parsed).GetAwaiter().GetResult());
-        return command.WithExamples("ribomesh job fetch 5f3a9c0e17b2d648 --wait -o aligned.fasta.gz --report report.tsv");
+        return command.WithExamples(
+            "ribomesh job fetch 5f3a9c0e17b2d648 --wait -o aligned.fasta.gz --report report.tsv",
+            "ribomesh job fetch 5f3a9c0e17b2d648 -o s3://lab/results/aligned.fasta.zst");
     }
 
-    private static async Task<string> DownloadAsync(ApiClient api, string blob, TemporaryFiles temporary)
-    {
-        var path = temporary.NewPath();
-        await api.DownloadBlobAsync(blob, path, CancellationToken.None);
-        return path;
-    }
+    private static bool IsOpen(JobStatus status) => status.State is JobState.Running or JobState.Paused;
 
     private async Task RunAsync(ParseResult parsed)
     {
-        var id = parsed.GetRequiredValue(job);
+        var (waits, isPartial, isQuiet) = (parsed.GetValue(wait), parsed.GetValue(partial), parsed.GetValue(quiet));
         var outputs = outputFlags.Read(parsed, parsed.GetValue(threads));
-        FileRoles.Check([], outputs.Paths());
-        var api = server.Connect(parsed, expectAbsence: parsed.GetValue(wait));
-        var status = await api.StatusAsync(id, CancellationToken.None);
-        JobDownload.RequireAlive(status);
-        if (status.State != JobState.Completed && !parsed.GetValue(wait))
+        FileRoles.Check([], outputs.Paths().Where(path => !S3Address.IsOne(path)));
+        if (isPartial && RemoteOutputs.AreAmong(outputs))
+        {
+            throw new UsageException("a manifest on S3 promises a whole output; give --partial local outputs");
+        }
+
+        var client = new JobClient(server.Connect(parsed, expectAbsence: waits), parsed.GetRequiredValue(job));
+        var waiting = new JobWaiting(client, await client.Api.StatusAsync(client.Id, CancellationToken.None), isPartial);
+        if (isPartial)
+        {
+            await waiting.UntilAsync(status => !waits || !IsOpen(status));
+        }
+        else
+        {
+            RequireWhole(waiting.Status, waits);
+        }
+
+        using var stored = new StoredRun(client, await client.Api.SpecAsync(client.Id, CancellationToken.None), waiting);
+        var run = await stored.OpenAsync(outputs);
+
+        // Without a worker, or while the job is open and not waited for, parts might never come. The results alone will do.
+        using var download = new JobDownload(run, copiesParts: IsOpen(waiting.Status) ? !isPartial : await stored.HasPartsAsync(run));
+        var remote = RemoteOutputs.RequestsOf(run);
+        foreach (var request in remote)
+        {
+            await client.RequestOutputAsync(request, CancellationToken.None);
+        }
+
+        if (run.Planned.Count > remote.Count)
+        {
+            Interruption.Advice = "the same command continues this fetch";
+            await download.WriteAsync(client, waiting, isPartial, isQuiet);
+            (isQuiet ? [] : download.Summary.Lines()).ForEach(Messages.Line);
+        }
+
+        Interruption.Advice = remote.Count > 0 ? "the workers go on with the outputs on S3" : null;
+        await RemoteOutputs.WaitAsync(client, remote, waiting, isQuiet);
+        if (isPartial && (waiting.Status.Splitting || download.Summary.Records < waiting.Status.Total))
+        {
+            Messages.Notice(
+                $"job {client.Id} is {JobText.Word(waiting.Status.State)}, and these outputs are incomplete: "
+                + $"they have {download.Summary.Records:N0} of its {JobText.Total(waiting.Status)} sequences");
+        }
+    }
+
+    private static void RequireWhole(JobStatus status, bool waits)
+    {
+        JobWaiting.RequireAlive(status);
+        if (status.State != JobState.Completed && !waits)
         {
             throw new RibomeshException(
-                $"job {id} is {JobText.Word(status.State)}, with {status.Done:N0} of {status.Total:N0} sequences done; add --wait");
-        }
-
-        var spec = await api.SpecAsync(id, CancellationToken.None);
-        var options = AlignOptions.FromJson(spec.Options.GetRawText());
-
-        // An index is downloaded only for an output that shows its rows.
-        using var temporary = new TemporaryFiles();
-        var indexes = new Dictionary<string, ReferenceIndex>();
-        ReferenceIndex Index(string blob) =>
-            indexes.GetValueOrDefault(blob)
-                ?? (indexes[blob] = ReferenceIndex.Open(DownloadAsync(api, blob, temporary).GetAwaiter().GetResult()));
-        try
-        {
-            var description = RunDescription.FromJson(File.ReadAllBytes(await DownloadAsync(api, spec.Description, temporary)));
-            var run = Run.OfStored(
-                options, description, outputs, () => Index(spec.Reference), () => Index(spec.Attachments[Attachment.SearchDatabase]));
-            using var sinks = run.OpenOutputs();
-            await new JobDownload(api, id, parsed.GetValue(quiet)).WriteAsync(spec, sinks);
-            if (!parsed.GetValue(quiet))
-            {
-                sinks.Summary.Lines().ForEach(Messages.Line);
-            }
-        }
-        finally
-        {
-            foreach (var index in indexes.Values)
-            {
-                index.Dispose();
-            }
+                $"job {status.Id} is {JobText.Word(status.State)}, "
+                + $"with {status.Done:N0} of {JobText.Total(status)} sequences done; add --wait");
         }
     }
 }

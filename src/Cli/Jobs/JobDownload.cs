@@ -1,101 +1,181 @@
 using Ribomesh.Cli.Terminal;
+using Ribomesh.IO;
 using Ribomesh.Output;
+using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
-using Ribomesh.Shared.Protocol;
+using Ribomesh.Shared.Kinds;
+using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Cli.Jobs;
 
 /// <summary>
-/// Writes a job's results in input order, each batch as soon as it is finished, in memory that does not grow with the job.
+/// Writes a job's outputs on this machine, each batch as soon as it is finished, in memory that does not grow with the job. An output that
+/// workers make in parts is only copied. Any other is written here from the results, as a local run would.
 /// </summary>
-internal sealed class JobDownload(ApiClient api, string job, bool quiet)
+internal sealed class JobDownload : IDisposable
 {
-    private const int BatchesAhead = 3;
+    private readonly Run run;
+    private readonly List<PlannedOutput> copied;
+    private readonly List<JoinedFile> files = [];
+    private readonly ResultSinks? written;
+    private readonly RunSummary copiedSummary = new();
 
-    private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(500);
-
-    /// <summary>Workers take a moment to report to a coordinator that has just started, and that is not worth a line.</summary>
-    private static readonly TimeSpan ReasonWorthMentioning = TimeSpan.FromSeconds(3);
-
-    private string? reason;
-    private long reasonSince;
-    private bool reasonMentioned;
-
-    /// <summary>Throws unless the job has results, or may still come to have them.</summary>
-    public static void RequireAlive(JobStatus status)
+    /// <summary>Creates the files, so that one which cannot be written is refused before the job is waited for.</summary>
+    /// <param name="run">Its outputs on S3 are not this object's.</param>
+    /// <param name="copiesParts">False writes every output here, and needs no worker.</param>
+    public JobDownload(Run run, bool copiesParts)
     {
-        if (status.State is JobState.Failed or JobState.Cancelled)
+        this.run = run;
+        var local = LocalOutputs(run);
+        copied = local.FindAll(output => copiesParts && output.Streams);
+        try
         {
-            throw new RibomeshException(status.State == JobState.Failed
-                ? $"job {status.Id} failed: {status.Reason}"
-                : $"job {status.Id} was cancelled; `ribomesh job retry {status.Id}` continues it");
+            copied.ForEach(output => files.Add(new JoinedFile(output)));
+            written = local.Count > copied.Count ? new ResultSinks(run.Context, local.Except(copied)) : null;
+        }
+        catch
+        {
+            Dispose();
+            throw;
         }
     }
 
-    public async Task WriteAsync(JobSpec spec, ResultSinks sinks)
+    public RunSummary Summary => written?.Summary ?? copiedSummary;
+
+    /// <summary>What the workers are to make for it.</summary>
+    public IEnumerable<OutputSpec> Requests => copied.Select(output => RequestFor(output, run));
+
+    public static List<PlannedOutput> LocalOutputs(Run run) => run.Planned.FindAll(output => !S3Address.IsOne(output.Path));
+
+    public static OutputSpec RequestFor(PlannedOutput output, Run run) => AlignKind.RequestFor(output, run.Context.Outputs, run.Options);
+
+    /// <summary>On return all files have their names. If it throws, none has.</summary>
+    public async Task WriteAsync(JobClient job, JobWaiting waiting, bool partial, bool quiet)
     {
-        var total = Math.Max(1, spec.BatchSizes.Sum(size => (double)size));
-        var done = sinks.Summary;
-        using (quiet ? null : ProgressDisplay.Start("Aligning", "sequences", () => new(done.Records, done.Records / total)))
+        using var stop = new CancellationTokenSource();
+        try
         {
-            using var reader = new FrameReader();
-            using var batches = RecordRange.FromSizes(spec.BatchSizes).GetEnumerator();
-            var ahead = new Queue<(RecordRange Batch, Task<List<Frame>> Input, Task<List<Frame>?> Result)>();
-            while (true)
+            using (quiet ? null : ProgressDisplay.Start("Aligning", "sequences", () => Progress(waiting.Status)))
             {
-                while (ahead.Count < BatchesAhead && batches.MoveNext())
+                Task[] both =
+                [
+                    Task.Run(() => CopyAsync(job, waiting, partial, stop.Token)),
+                    Task.Run(() => DecodeAsync(job, waiting, partial, stop.Token)),
+                ];
+                if (await Task.WhenAny(both) is { IsCompletedSuccessfully: false } failed)
                 {
-                    var next = batches.Current;
-                    var input = api.GetInputAsync(job, next, CancellationToken.None);
-                    ahead.Enqueue((next, input, api.GetResultAsync(job, next, CancellationToken.None)));
+                    await stop.CancelAsync();
+                    await Task.WhenAll(both).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                    await failed;
                 }
 
-                if (!ahead.TryDequeue(out var first))
-                {
-                    break;
-                }
-
-                foreach (var result in reader.Results(await first.Input, await first.Result ?? await WaitForAsync(first.Batch)))
-                {
-                    sinks.Write(result);
-                }
+                await Task.WhenAll(both);
             }
+        }
+        catch (JobEndedException)
+        {
+            files.ForEach(file => file.Forget());
+            throw;
+        }
 
-            sinks.Complete();
+        await waiting.RefreshAsync(CancellationToken.None);
+        Complete(quiet);
+    }
+
+    public void Dispose()
+    {
+        files.ForEach(file => file.Dispose());
+        written?.Dispose();
+    }
+
+    private ProgressReading Progress(JobStatus status) => new(Summary.Records, (double)Summary.Records / Math.Max(1, status.Total));
+
+    private async Task DecodeAsync(JobClient job, JobWaiting waiting, bool partial, CancellationToken token)
+    {
+        if (written is null)
+        {
+            return;
+        }
+
+        using var reader = new FrameReader();
+        await foreach (var batch in StoredBatch.ReadAllAsync(job, new BatchFeed(job, waiting.PauseAsync) { Partial = partial }, token))
+        {
+            batch.WriteTo(written, reader);
         }
     }
 
-    private async Task<List<Frame>> WaitForAsync(RecordRange batch)
+    private async Task CopyAsync(JobClient job, JobWaiting waiting, bool partial, CancellationToken token)
     {
-        for (var pause = TimeSpan.FromMilliseconds(100); ; pause = pause * 1.5 < LongestPause ? pause * 1.5 : LongestPause)
+        if (copied.Count == 0)
         {
-            if (await api.GetResultAsync(job, batch, CancellationToken.None) is { } frames)
-            {
-                return frames;
-            }
-
-            if (pause == LongestPause)
-            {
-                var status = await api.StatusAsync(job, CancellationToken.None);
-                RequireAlive(status);
-                Mention(status.State == JobState.Paused ? "it is paused" : status.Reason);
-            }
-
-            await Task.Delay(pause);
+            return;
         }
+
+        var earlier = files.ConvertAll(file => file.EarlierParts());
+        foreach (var (file, head) in files.Zip(PartWriter.Heads(run.Context, copied, JoinedFile.PackingOf)))
+        {
+            if (Checksummed.Of(head.Bytes.Span) is var part && !file.TryKeep(part))
+            {
+                file.Append(part, head.Bytes.ToArray());
+            }
+        }
+
+        var outputs = new List<int>();
+        foreach (var request in Requests)
+        {
+            outputs.Add((await job.RequestOutputAsync(request, token)).Id);
+        }
+
+        var feed = new BatchFeed(job, waiting.PauseAsync) { Outputs = outputs, Partial = partial };
+        await foreach (var (batch, parts) in feed.ReadAsync(batch => batch.Parts.Select(part => part.Name), DownloadAsync, token))
+        {
+            for (var i = 0; i < files.Count; i++)
+            {
+                var part = batch.Parts[i];
+                if (!files[i].TryKeep(part.Expected))
+                {
+                    // A part that the file had, but at another place or after one that has changed, is downloaded only now.
+                    var stored = parts[i] ?? await job.GetPartAsync(part, await job.ReadLinkAsync(part.Name, token), token);
+                    files[i].Append(part.Expected, stored);
+                }
+            }
+
+            copiedSummary.Add(RunSummary.Decode(batch.Summary));
+        }
+
+        Task<byte[]?[]> DownloadAsync(BatchInfo batch, IReadOnlyDictionary<string, StoreLink> links, CancellationToken stop) =>
+            Task.WhenAll(batch.Parts.Select(
+                async (part, i) => earlier[i].Contains(part.Expected) ? null : await job.GetPartAsync(part, links[part.Name], stop)));
     }
 
-    private void Mention(string? now)
+    private void Complete(bool quiet)
     {
-        if (now != reason)
+        // A job that goes on, or has a batch made again, can give the two ways different batches only with --partial.
+        if (written is not null && copied.Count > 0 && written.Summary.Records != copiedSummary.Records)
         {
-            (reason, reasonSince, reasonMentioned) = (now, Environment.TickCount64, false);
+            throw new RibomeshException("the job has changed during the fetch, so that the outputs would differ; fetch it again");
         }
-        else if (reason is not null && !reasonMentioned && Environment.TickCount64 - reasonSince >= ReasonWorthMentioning.TotalMilliseconds)
+
+        List<FinishedFile> joined = [.. files.Select(file => file.Finish()).OfType<FinishedFile>().Reverse()];
+        if (written is null)
         {
-            reasonMentioned = true;
-            Messages.Notice($"job {job}: {reason}");
+            FileCommit.NameAll(joined);
+        }
+        else
+        {
+            written.Complete(alongside: joined);
+        }
+
+        files.ForEach(file => file.Forget());
+        foreach (var output in copied.Where(output => output.Kind.Remark(copiedSummary) is not null))
+        {
+            Messages.Notice($"{output.Path}: {output.Kind.Remark(copiedSummary)}");
+        }
+
+        if (!quiet && files.Sum(file => file.KeptBytes) is > 0 and var kept)
+        {
+            Messages.Notice($"continued an earlier fetch, and kept {JobText.Bytes(kept)} of it");
         }
     }
 }

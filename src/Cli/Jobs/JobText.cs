@@ -9,6 +9,8 @@ namespace Ribomesh.Cli.Jobs;
 /// <summary>The state of jobs, for people and as JSON.</summary>
 internal static class JobText
 {
+    private const int InputsShown = 10;
+
     private static readonly JsonSerializerOptions Indented = new(ApiJson.Options) { WriteIndented = true };
 
     public static Argument<string> IdArgument() => new("ID") { Description = "The job's id, as `submit` printed it." };
@@ -27,6 +29,16 @@ internal static class JobText
         var time => $"{time.Seconds} s",
     };
 
+    public static string Total(JobStatus job) => job.Splitting ? $"about {job.Total:N0}" : $"{job.Total:N0}";
+
+    public static string Bytes(long count) => count switch
+    {
+        < 1000 => $"{count} bytes",
+        < 1_000_000 => $"{count / 1e3:0.0} kB",
+        < 1_000_000_000 => $"{count / 1e6:0.0} MB",
+        _ => $"{count / 1e9:N1} GB",
+    };
+
     public static string Details(JobStatus job)
     {
         var running = job.State == JobState.Running;
@@ -37,11 +49,17 @@ internal static class JobText
             ("name", job.Name),
             ("state", Word(job.State)),
             ("reason", job.Reason),
-            ("done", $"{job.Done:N0} of {job.Total:N0} sequences ({Percent(job)})"),
+            ("input", job.InputCount > 0 ? Inputs(job) : null),
+            ("done", $"{job.Done:N0} of {Total(job)} sequences ({Percent(job)})"),
+            ("split", job.Splitting ? $"{job.Split:N0} sequences so far" : null),
             ("refused", job.Refused > 0 ? $"{job.Refused:N0}: {refusals}" : "0"),
             ("rate", running ? $"{job.Rate:N0} sequences a second" : null),
             ("time left", running ? TimeLeft(job) : null),
             ("batches", $"{job.BatchesDone:N0} of {job.Batches:N0} done, {job.Leases:N0} leased, {job.Retries:N0} retried"),
+            ("CPU time", job.CpuSeconds > 0 ? (job.CpuSeconds < 60 ? $"{job.CpuSeconds:0.0} s" : Duration(job.CpuSeconds)) : null),
+            ("stored", job.StoredBytes > 0 ? Bytes(job.StoredBytes) : null),
+            .. job.Losses.Select(loss => ("lost worker", (string?)$"{loss.Worker} at {Time(loss.At)}: {loss.Cause}")),
+            .. job.Warnings.Select(warning => ("warning", (string?)warning)),
             ("versions", job.Versions.Count > 1 ? $"{string.Join(", ", job.Versions)}: rows may differ between them" : null),
             ("submitted", Time(job.SubmittedAt)),
             ("ended", job.EndedAt is { } ended ? Time(ended) : null),
@@ -52,7 +70,7 @@ internal static class JobText
     public static string List(IEnumerable<JobStatus> jobs) => Table(jobs
         .Select(job => new[]
         {
-            job.Id, Word(job.State), $"{job.Done:N0}", $"{job.Total:N0}", $"{job.Refused:N0}",
+            job.Id, Word(job.State), $"{job.Done:N0}", job.Splitting ? $"~{job.Total:N0}" : $"{job.Total:N0}", $"{job.Refused:N0}",
             job is { State: JobState.Running, Reason: not null } ? "waiting" : TimeLeft(job), Time(job.SubmittedAt), job.Name ?? "",
         })
         .Prepend(["ID", "STATE", "DONE", "TOTAL", "REFUSED", "LEFT", "SUBMITTED", "NAME"]));
@@ -65,6 +83,9 @@ internal static class JobText
         var lines = all.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
         return string.Join('\n', lines.Select(line => string.Concat(line.Select(letter => char.IsControl(letter) ? ' ' : letter))));
     }
+
+    private static string Inputs(JobStatus job) => string.Join(", ", job.Inputs.Take(InputsShown))
+        + (job.InputCount > InputsShown ? $" and {job.InputCount - InputsShown:N0} more" : "");
 
     private static string Percent(JobStatus job) => $"{(job.Total == 0 ? 100 : job.Done * 100 / job.Total)}%";
 

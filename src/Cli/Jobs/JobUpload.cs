@@ -1,32 +1,30 @@
 using System.Net;
-using System.Text.Json;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.Formats;
+using Ribomesh.IO;
 using Ribomesh.Output;
-using Ribomesh.Pipeline;
-using Ribomesh.Sequences;
 using Ribomesh.Shared.Api;
-using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Protocol;
 using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Cli.Jobs;
 
-/// <summary>Sends a job to a coordinator: first its files and batches, and last the one request that makes it a job.</summary>
-internal sealed class JobUpload(ApiClient api, TemporaryFiles temporary, bool quiet)
+/// <summary>Sends what a job needs to the cluster's store, as it is. It skips what an earlier attempt under the same id has sent.</summary>
+internal sealed class JobUpload(JobClient job, TemporaryFiles temporary, bool quiet)
 {
-    /// <summary>
-    /// Up to this many bases a job keeps each base's confidence unasked, so that every output can be fetched later. It takes about
-    /// four bytes a base, many times all the rest of a result.
-    /// </summary>
-    public const long ConfidenceKeptUpTo = 50_000_000;
+    private static readonly TimeSpan TimeToWithdraw = TimeSpan.FromSeconds(5);
 
-    private const int UploadsAtOnce = 4;
+    private long sent;
 
-    private readonly List<int> batchSizes = [];
-    private long bases;
-
-    public string Id { get; } = JobId.New();
+    /// <summary>Refuses at once a file that is not of sequences. What lies further in it is for the workers to find.</summary>
+    public static void CheckInputs(IEnumerable<string> inputs)
+    {
+        var paths = inputs.Where(path => path != "-" && !S3Address.IsOne(path));
+        foreach (var path in paths.Where(path => FileFacts.OfInput(path).Kind == PathKind.Regular))
+        {
+            SequenceReader.Open(path).Dispose();
+        }
+    }
 
     /// <summary>Uploads a file unless the cluster has a sound copy, and returns its id.</summary>
     public async Task<string> SendBlobAsync(string path, string what, string? id = null)
@@ -34,9 +32,9 @@ internal sealed class JobUpload(ApiClient api, TemporaryFiles temporary, bool qu
         id ??= BlobId.OfFile(path);
         try
         {
-            if (!await api.HasBlobAsync(id, CancellationToken.None))
+            if (!await job.Api.HasBlobAsync(id, CancellationToken.None))
             {
-                await api.PutBlobAsync(id, path, CancellationToken.None);
+                await job.Api.PutBlobAsync(id, path, CancellationToken.None);
             }
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.RequestEntityTooLarge)
@@ -47,60 +45,95 @@ internal sealed class JobUpload(ApiClient api, TemporaryFiles temporary, bool qu
         return id;
     }
 
-    public async Task SendInputAsync(SequenceInput input, int? batchBases)
+    public async Task<string> SendDescriptionAsync(RunDescription description)
     {
+        var path = temporary.NewPath();
+        await File.WriteAllBytesAsync(path, description.ToJson());
+        return await SendBlobAsync(path, "the job's description");
+    }
+
+    /// <param name="inputs">Paths, "-" and s3:// addresses.</param>
+    /// <param name="continues">
+    /// Whether the user has named the id, so that the cluster may have part of the upload, or the job itself.
+    /// </param>
+    public async Task<IReadOnlyList<SourceSpec>> SendInputsAsync(IReadOnlyList<string> inputs, bool continues)
+    {
+        // The files of a job that exists are only read, to learn whether the request is the same.
+        var exists = continues && await ExistsAsync();
+        var stored = continues && !exists ? (await job.UploadedAsync(CancellationToken.None)).ToHashSet() : [];
+        var files = inputs.Where(path => !S3Address.IsOne(path)).Select(FileFacts.OfInput).ToList();
+        var knownSize = files.Sum(file => file.Kind == PathKind.Regular ? file.Length : 0);
+        var hasPipe = files.Exists(file => file.Kind != PathKind.Regular);
         using var progress = quiet
             ? null
-            : ProgressDisplay.Start("Uploading", "sequences", () => new ProgressReading(input.Count, input.Fraction));
-        var uploads = new Queue<Task>();
+            : ProgressDisplay.Start("Uploading", "MB", () => new(sent / 1_000_000, hasPipe ? null : (double)sent / Math.Max(1, knownSize)));
+        long read = 0;
+        var upload = new SourceUpload(async (chunks, token) =>
+        {
+            var size = chunks.Sum(chunk => chunk.Bytes.Count);
+            var missing = chunks.Where(chunk => !exists && !stored.Contains(chunk.Name)).ToList();
+            var request =
+                new LinkRequest { Write = missing.ConvertAll(chunk => chunk.Name), UploadSize = Math.Max(knownSize, read += size) };
+            var links = await job.LinksAsync(request, token);
+            await Task.WhenAll(missing.Select(chunk => job.Api.Store.PutAsync(links[chunk.Name], chunk.Bytes, token)));
+            Interlocked.Add(ref sent, size);
+        });
         try
         {
-            foreach (var batch in BatchCutter.Cut(Counted(input.Records()), batchBases))
+            foreach (var path in inputs)
             {
-                batchSizes.Add(batch.Records.Count);
-                uploads.Enqueue(api.PutInputAsync(Id, batch, CancellationToken.None));
-                if (uploads.Count >= UploadsAtOnce)
-                {
-                    await uploads.Dequeue();
-                }
+                await AddAsync(upload, path);
             }
 
-            await Task.WhenAll(uploads);
+            return await upload.CompleteAsync(CancellationToken.None);
         }
-        catch (Exception error) when (error is not ApiException { IsTransient: true })
+        catch (ApiException error) when (error.Status == HttpStatusCode.RequestEntityTooLarge)
         {
-            // A coordinator that cannot be told removes the batches itself after a day.
-            using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(5));
-            await Task.WhenAll(uploads).WaitAsync(brief.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await ((Task)api.ControlAsync(Id, JobAction.Delete, brief.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await upload.SettleAsync();
+            await WithdrawAsync();
             throw;
         }
     }
 
-    public async Task<JobSpec> CreateAsync(
-        string? name, string reference, IReadOnlyDictionary<string, string> attachments, AlignOptions options, RunDescription description)
+    private static async Task AddAsync(SourceUpload upload, string path)
     {
-        var descriptionFile = temporary.NewPath();
-        await File.WriteAllBytesAsync(descriptionFile, description.ToJson());
-        var spec = new JobSpec
+        if (S3Address.IsOne(path))
         {
-            Name = name,
-            Reference = reference,
-            Attachments = attachments,
-            Options = JsonElement.Parse((options with { KeepConfidence = options.KeepConfidence || bases <= ConfidenceKeptUpTo }).ToJson()),
-            Description = await SendBlobAsync(descriptionFile, "the job's description"),
-            BatchSizes = batchSizes,
-        };
-        await api.CreateAsync(Id, spec, CancellationToken.None);
-        return spec;
+            upload.AddAddress(path);
+            return;
+        }
+
+        var name = path == "-" ? InputFile.StandardInputName : path;
+        try
+        {
+            await using var content = path == "-"
+                ? Console.OpenStandardInput()
+                : new FileStream(
+                    path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
+            await upload.AddAsync(name, content, CancellationToken.None);
+        }
+        catch (Exception error) when (FileErrors.IsFileError(error))
+        {
+            throw FileErrors.CannotRead(name, error);
+        }
     }
 
-    private IEnumerable<SequenceRecord> Counted(IEnumerable<SequenceRecord> records)
+    private async Task<bool> ExistsAsync()
     {
-        foreach (var record in records)
+        try
         {
-            bases += record.Residues.Length;
-            yield return record;
+            return await job.Api.StatusAsync(job.Id, CancellationToken.None) is not null;
         }
+        catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Removes an upload that can never become a job. A coordinator that cannot be told removes it itself, in time.</summary>
+    private async Task WithdrawAsync()
+    {
+        using var brief = new CancellationTokenSource(TimeToWithdraw);
+        await ((Task)job.Api.ControlAsync(job.Id, JobAction.Delete, brief.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

@@ -38,7 +38,7 @@ internal static class JobWatch
         string?[] parts =
         [
             JobText.Word(job.State),
-            $"{job.Done:N0} of {job.Total:N0} ({Math.Floor(100 * Fraction(job))}%)",
+            $"{job.Done:N0} of {JobText.Total(job)} ({Math.Floor(100 * Fraction(job))}%)",
             job.Refused > 0 ? $"{job.Refused:N0} refused" : null,
             job is { State: JobState.Running, Rate: > 0 } ? $"{job.Rate:N0}/s" : null,
             job is { State: JobState.Running, SecondsLeft: { } seconds } ? $"{JobText.Duration(seconds)} left" : null,

@@ -55,7 +55,7 @@ internal sealed class WatchCommand
             await console.Live(Text.Empty).StartAsync(live => FollowAsync(status => live.UpdateTarget(Picture(status))));
         }
 
-        JobDownload.RequireAlive(last!);
+        JobWaiting.RequireAlive(last!);
 
         async Task FollowAsync(Action<JobStatus> show)
         {

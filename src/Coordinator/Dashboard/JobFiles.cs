@@ -13,7 +13,7 @@ using Ribomesh.Shared.Protocol;
 namespace Ribomesh.Coordinator.Dashboard;
 
 /// <summary>Writes a completed job's main outputs as `job fetch` would, a batch at a time. Nothing is stored.</summary>
-internal sealed class JobFiles(JobOperations jobs, BlobStore blobs, IObjectStore store)
+internal sealed class JobFiles(JobOperations jobs, JobOutputs outputs, BlobStore blobs, IObjectStore store)
 {
     private const string Report = "report.tsv";
     private const string Rejects = "rejects.txt";
@@ -59,7 +59,9 @@ internal sealed class JobFiles(JobOperations jobs, BlobStore blobs, IObjectStore
             }
 
             var spec = await jobs.SpecAsync(job, token);
-            var run = Parse(await blobs.ReadAsync(spec.Description, token));
+            var run = Parse(spec.Description is { } blob
+                ? await blobs.ReadAsync(blob, token)
+                : await store.ReadAsync(StoreKeys.Job(job) + JobObjects.Description, token) ?? []);
 
             // Decoding and compressing stay off the thread pool, which carries the cluster's heartbeats.
             await Task.Factory.StartNew(
@@ -95,13 +97,21 @@ internal sealed class JobFiles(JobOperations jobs, BlobStore blobs, IObjectStore
         var run = Run.OfStored(options, description, new OutputOptions().With(kind, name), NoIndex, NoIndex);
         using var sink = new ResultSinks(run.Context, run.Planned, output => OutputFile.Over(target, output.Path));
         using var reader = new FrameReader();
-        foreach (var batch in RecordRange.FromSizes(spec.BatchSizes))
+        for (var page = new BatchPage([], "0", Last: false, null); !page.Last;)
         {
-            var (input, results) = LocateAsync(job, batch, token).GetAwaiter().GetResult();
-            foreach (var result in reader.Results(Read([input], FrameKind.Input, batch), Read(results, FrameKind.Result, batch)))
+            page = outputs.BatchesAsync(job, page.Next, [], partial: false, token).GetAwaiter().GetResult();
+            foreach (var batch in page.Batches)
             {
-                token.ThrowIfCancellationRequested();
-                sink.Write(result);
+                var (input, results) = LocateAsync(job, batch.Records, token).GetAwaiter().GetResult();
+                new StoredBatch(
+                    Read([input], FrameKind.Input, batch.Records),
+                    Read(results, FrameKind.Result, batch.Records),
+                    new(batch.LinesBefore, batch.RecordsBefore)).WriteTo(sink, reader);
+            }
+
+            if (page is { Last: false, Batches.Count: 0 })
+            {
+                Task.Delay(TimeSpan.FromSeconds(1), token).GetAwaiter().GetResult();
             }
         }
 

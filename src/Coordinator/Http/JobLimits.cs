@@ -40,7 +40,7 @@ internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, IObje
         {
             var tally = TallyOf(job);
             var total = default(Size);
-            foreach (var batch in RecordRange.FromSizes(spec.BatchSizes))
+            foreach (var batch in RecordRange.FromSizes(spec.BatchSizes ?? []))
             {
                 if ((tally.Of(batch) ?? await MeasureAsync(job, batch, token)) is not { } size)
                 {

@@ -27,7 +27,7 @@ internal static class JobRoutes
         job.MapGet("", (string id, JobOperations jobs, CancellationToken token) => jobs.StatusAsync(id, token))
             .WithSummary("How far a job is.");
         job.MapPut("", (string id, JobSpec spec, JobLimits jobs, CancellationToken token) => jobs.CreateAsync(id, spec, token))
-            .WithSummary("Create a job from blobs and batches that have been uploaded.");
+            .WithSummary("Create a job from blobs and input that have been uploaded.");
         job.MapDelete("", (string id, JobLimits jobs, CancellationToken token) => jobs.ControlAsync(id, JobAction.Delete, token))
             .WithSummary("Remove a job that has ended, or an upload that will not be finished.");
         job.MapGet("/spec", (string id, JobOperations jobs, CancellationToken token) => jobs.SpecAsync(id, token))

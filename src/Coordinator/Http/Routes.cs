@@ -19,6 +19,7 @@ internal static class Routes
 
         var api = app.MapGroup("/api/v1");
         JobRoutes.Map(api);
+        ObjectRoutes.Map(api);
         DataRoutes.Map(api, settings);
         BlobRoutes.Map(api, settings);
         FileRoutes.Map(api);

@@ -105,7 +105,7 @@ internal sealed class CatalogActor : JournalledActor
     {
         jobs[summary.Job] = summary;
         running.Remove(summary.Job);
-        if (summary.State == JobState.Running)
+        if (summary.HasWork)
         {
             running.Add(summary.Job);
         }

@@ -20,13 +20,16 @@ internal sealed partial class JobActor : JournalledActor
     private JobLedger ledger = new();
     private LeaseTable leases;
 
+    /// <summary>Whether the catalog was last told that the job has work. It then asks after the job by itself.</summary>
+    private bool isWatched;
+
     public JobActor(string id, IActorRef catalog, TimeProvider time, ILogger log)
         : base(time, log)
     {
         this.id = id;
         this.catalog = catalog;
         this.log = log;
-        leases = new LeaseTable(ledger, recovered: false);
+        leases = new LeaseTable(ledger, recovered: false, time);
 
         Recover<IMessage>(happened => ledger.Apply(happened));
         Recover<RecoveryCompleted>(_ => OnRecovered());
@@ -34,11 +37,15 @@ internal sealed partial class JobActor : JournalledActor
         Command<ControlJob>(control => ledger.State != JobState.Absent && control.Action == JobAction.Delete, OnControl);
         Command<IJobMessage>(_ => !ledger.Exists, _ => Reject(RejectionKind.NotFound, $"there is no job {id}; see `ribomesh job list`"));
         Command<LeaseRequest>(OnLeaseRequest);
+        Command<ReportWork>(OnReport);
         Command<FinishPiece>(OnFinish);
-        Command<GetJob>(_ => Sender.Tell(Summary()));
+        Command<GetJob>(get => Sender.Tell(Summary(get.Detailed)));
         Command<GetDefinition>(_ => Sender.Tell(ledger.Definition));
+        Command<GetBatches>(get => Sender.Tell(BatchListing.List(ledger, get)));
         Command<GetPieces>(OnGetPieces);
-        Command<GetPieceNeed>(get => Sender.Tell(new PieceNeed { Needed = ledger.Find(get.Piece) is { Done: false } }));
+        Command<GetPieceNeed>(get => Sender.Tell(new PieceNeed { Needed = ledger.Results.Find(get.Piece) is { Done: false } }));
+        Command<GetRenderings>(_ => Sender.Tell(new RenderingList { Renderings = { ledger.Output.Renderings.Select(StateOf) } }));
+        Command<RequestRendering>(OnRequestRendering);
         Command<ControlJob>(OnControl);
         Command<FailJob>(OnFail);
         Command<ReportDamagedResult>(OnDamagedResult);
@@ -53,7 +60,7 @@ internal sealed partial class JobActor : JournalledActor
         Record(leases.Tick());
         if (ledger.State == JobState.Running && (leases.Count > 0 || rate.PerSecond > 0))
         {
-            rate.Sample(Time.Milliseconds(), ledger.Done);
+            rate.Sample(Time.Milliseconds(), ledger.Results.Done);
         }
         else
         {
@@ -72,19 +79,19 @@ internal sealed partial class JobActor : JournalledActor
 
     private void OnRecovered()
     {
-        leases = new LeaseTable(ledger, recovered: ledger.IsOpen);
+        leases = new LeaseTable(ledger, recovered: ledger.IsOpen, Time);
         RestartRate();
         StartClock();
         if (ledger.State != JobState.Absent)
         {
-            catalog.Tell(Summary());
+            TellCatalog();
         }
     }
 
     private void RestartRate()
     {
         rate.Reset();
-        rate.Sample(Time.Milliseconds(), ledger.Done);
+        rate.Sample(Time.Milliseconds(), ledger.Results.Done);
     }
 
     private void OnCreate(CreateJob create)
@@ -93,7 +100,7 @@ internal sealed partial class JobActor : JournalledActor
         {
             RecordAndAnswer([new JobCreated { Definition = create.Definition, At = Now }]);
         }
-        else if (ledger.Definition.Equals(create.Definition))
+        else if (ledger.Definition.IsSameJobAs(create.Definition))
         {
             Sender.Tell(Summary());
         }
@@ -115,53 +122,101 @@ internal sealed partial class JobActor : JournalledActor
         }
     }
 
-    private void OnFail(FailJob fail) =>
-        RecordAndAnswer(ledger.IsOpen ? [new JobStateChanged { State = JobState.Failed, Problem = fail.Problem, At = Now }] : []);
+    private void OnFail(FailJob fail) => RecordAndAnswer(JobControl.Fail(ledger, fail.Problem, Now));
 
     private void OnDamagedResult(ReportDamagedResult report) =>
-        RecordAndAnswer(ledger.Find(report.Piece) is { Done: true } ? [new PieceReopened { Piece = report.Piece }] : []);
+        RecordAndAnswer(new PieceReopened { Piece = report.Piece } is var reopened && ledger.IsNews(reopened) ? [reopened] : []);
 
     private void OnLeaseRequest(LeaseRequest request)
     {
-        var lost = new List<PieceLost>();
+        var lost = new List<IMessage>();
         Sender.Tell(leases.Exchange(request, lost));
         Record(lost);
     }
 
-    private void OnFinish(FinishPiece finish)
+    private void OnReport(ReportWork report)
     {
-        // A result for a piece that is done, or was split since, is stale. It holds the same rows as the one that counts.
-        if (ledger.Find(finish.Piece) is not { Done: false } piece)
+        if (report.Event is not { } happened)
         {
-            Sender.Tell(new Acknowledged());
+            Reject(RejectionKind.Conflict, "the coordinator is older than this worker; upgrade the coordinators first");
             return;
         }
 
-        leases.Drop(piece.Range);
-        ledger.Take(piece);
-
-        // Results that arrive during one write share the next, so the database's latency does not limit their rate.
-        var finished = new PieceFinished { Piece = finish.Piece, Refusals = { finish.Refusals }, Version = finish.Version, At = Now };
-        PersistAsync(finished, stored =>
+        RecordNews(Dated(happened), () => new WorkNoted
         {
-            Apply(stored);
-            Sender.Tell(new Acknowledged());
+            Contradicted = ledger.Exists && ledger.Contradicts(happened),
+            HeldBack = happened is BatchAdded added && ledger.Input.Find(added.Batch) is { } batch && leases.HoldsBack(batch.Segment),
         });
+    }
+
+    private void OnFinish(FinishPiece finish) => RecordNews(
+        new PieceFinished { Piece = finish.Piece, Refusals = { finish.Refusals }, Version = finish.Version, At = Now },
+        () => new Acknowledged());
+
+    private void OnRequestRendering(RequestRendering request)
+    {
+        var known = ledger.Output.Find(request.Rendering);
+        if (known is { Problem: null } && !ledger.Output.Halted)
+        {
+            Sender.Tell(StateOf(known));
+        }
+        else if (known is null && ledger.Output.Renderings.Count >= OutputLedger.MostRenderings)
+        {
+            Reject(
+                RejectionKind.Conflict, $"job {id} has its limit of {OutputLedger.MostRenderings} different outputs; ask for one of those");
+        }
+        else
+        {
+            Persist(new RenderingRequested { Rendering = request.Rendering }, stored =>
+            {
+                Apply(stored);
+                Sender.Tell(StateOf(ledger.Output.Find(request.Rendering)!));
+            });
+        }
     }
 
     private void OnGetPieces(GetPieces get)
     {
-        if (ledger.PiecesOf(get.Batch) is not { } pieces)
+        if (ledger.Input.Find(get.Batch) is not { } batch)
         {
             Reject(RejectionKind.NotFound, $"job {id} has no batch {(RecordRange)get.Batch}");
             return;
         }
 
-        var finished = pieces.TrueForAll(piece => piece.Done) ? pieces : [];
+        var finished = batch.RecordsLeft == 0 ? ledger.Results.PiecesOf(batch) : [];
         Sender.Tell(new PieceList { State = ledger.State, Pieces = { finished.Select(piece => (Extent)piece.Range) } });
     }
 
-    private void Record(List<PieceLost> lost)
+    /// <summary>Times in the journal are the coordinator's, whatever a worker's clock says.</summary>
+    private IMessage Dated(IMessage happened)
+    {
+        happened.Descriptor.FindFieldByName("at")?.Accessor.SetValue(happened, Now);
+        return happened;
+    }
+
+    /// <summary>A report that is no news is stale, and is answered at once: the one that counts says the same.</summary>
+    private void RecordNews(IMessage happened, Func<IMessage> answer)
+    {
+        if (!ledger.IsNews(happened))
+        {
+            Sender.Tell(answer());
+            return;
+        }
+
+        if (JobLedger.TaskEndedBy(happened) is { } task)
+        {
+            leases.Drop(task);
+        }
+
+        // Reports that arrive during one write share the next, so the database's latency does not limit their rate.
+        PersistAsync(happened, stored =>
+        {
+            Apply(stored);
+            Sender.Tell(answer());
+        });
+    }
+
+    private void Record(List<IMessage> lost)
     {
         if (lost.Count == 0)
         {
@@ -171,13 +226,14 @@ internal sealed partial class JobActor : JournalledActor
         PersistAll(lost, stored =>
         {
             Apply(stored);
-            if (stored.Suspicion == Suspicion.Condemned)
+            if (stored is WorkerLoss loss)
             {
-                LogCondemned(id, stored.Piece.First + 1);
+                LogLost(id, loss.Worker, loss.Cause);
             }
-            else
+            else if (stored is PieceLost { Suspicion: Suspicion.Condemned, Piece.First: var record }
+                && ledger.Input.SegmentOf(record) is { Offset: { } offset } segment)
             {
-                LogLost(id, stored.Piece.First + 1, stored.Piece.First + stored.Piece.Count);
+                LogCondemned(id, offset.Records + record - segment.First + 1, ledger.Input.NameOf(record));
             }
         });
     }
@@ -204,48 +260,66 @@ internal sealed partial class JobActor : JournalledActor
     {
         var before = ledger.State;
         ledger.Apply(happened);
-        if (!ledger.IsOpen)
-        {
-            leases.Clear();
-        }
-
-        // The catalog asks after running jobs, and must be told of the others.
-        if (ledger.State != before || ledger.State != JobState.Running)
-        {
-            catalog.Tell(Summary());
-        }
-
         if (ledger.State != before)
         {
+            leases.FollowState();
             RestartRate();
             LogState(id, ledger.State);
         }
 
+        // The catalog asks after the jobs that have work, and must be told of the others.
+        if (ledger.State != before || (ledger.State != JobState.Running && (!isWatched || LateTasks() == 0)))
+        {
+            TellCatalog();
+        }
+
         SnapshotEvery(
-            ledger.State == JobState.Deleted ? 1 : Math.Max(LeastEventsBetweenSnapshots, ledger.PieceCount / 4), ledger.ToSnapshot);
+            ledger.State == JobState.Deleted ? 1 : Math.Max(LeastEventsBetweenSnapshots, ledger.Results.Count / 2), ledger.ToSnapshot);
     }
 
-    private JobSummary Summary()
+    private void TellCatalog()
     {
-        var summary = ledger.Summarize(id, LastSequenceNr);
-        summary.Leases = leases.Count;
+        var summary = Summary();
+        isWatched = summary.HasWork;
+        catalog.Tell(summary);
+    }
+
+    private int LateTasks() => ledger.IsOpen ? 0 : leases.Outstanding;
+
+    private JobSummary Summary(bool detailed = false)
+    {
+        var summary = ledger.Summarize(id, LastSequenceNr, detailed);
+        (summary.Leases, summary.LateTasks) = (leases.Count, LateTasks());
         if (ledger.State == JobState.Running)
         {
             summary.Rate = rate.PerSecond;
+        }
+
+        if (summary.HasWork && summary.Problem.Length == 0)
+        {
             summary.Problem = leases.Problem ?? "";
         }
 
         return summary;
     }
 
+    private RenderingState StateOf(RenderingEntry entry) => new()
+    {
+        Id = entry.Id,
+        Rendering = entry.Rendering,
+        Ready = ledger.IsReady(entry),
+        Problem = entry.Problem ?? "",
+        Parts = { entry.Parts },
+    };
+
     private void Reject(RejectionKind kind, string message) => Sender.Tell(new Rejection { Kind = kind, Message = message });
 
     [LoggerMessage(LogLevel.Information, "job {Job}: {State}")]
     private partial void LogState(string job, JobState state);
 
-    [LoggerMessage(LogLevel.Warning, "job {Job}: the worker of records {First} to {Last} is gone; another will take them")]
-    private partial void LogLost(string job, long first, long last);
+    [LoggerMessage(LogLevel.Warning, "job {Job}: worker {Worker} is gone, and others will take its work: {Cause}")]
+    private partial void LogLost(string job, string worker, string cause);
 
-    [LoggerMessage(LogLevel.Warning, "job {Job}: record {Number} crashes workers, and will be reported as crashed")]
-    private partial void LogCondemned(string job, long number);
+    [LoggerMessage(LogLevel.Warning, "job {Job}: record {Number} of {Source} crashes workers, and will be reported as crashed")]
+    private partial void LogCondemned(string job, long number, string source);
 }

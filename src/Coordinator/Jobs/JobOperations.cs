@@ -1,7 +1,7 @@
 using System.Net;
+using Google.Protobuf;
 using Ribomesh.Coordinator.Monitoring;
 using Ribomesh.Coordinator.Storage;
-using Ribomesh.Pipeline;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Protocol;
@@ -12,13 +12,24 @@ namespace Ribomesh.Coordinator.Jobs;
 /// Everything that can be done with jobs, for any front to call. Each operation may be repeated without harm, and reports what it cannot
 /// do as an <see cref="ApiException"/>.
 /// </summary>
-internal sealed class JobOperations(EntityClient entities, BatchStore batches, BlobStore blobs, DiskGuard disk, DatabaseHealth database)
+internal sealed class JobOperations(
+    EntityClient entities,
+    BatchStore batches,
+    JobDefinitions definitions,
+    Destinations destinations,
+    DiskGuard disk,
+    DatabaseHealth database)
 {
+    /// <summary>An id becomes the name of a folder and of an actor, so nothing else may get that far.</summary>
+    public static string Checked(string job) => JobId.IsValid(job)
+        ? job
+        : throw new ApiException(HttpStatusCode.NotFound, "there is no such job: an id is up to 64 lower-case letters, digits and hyphens");
+
     public async Task<JobStatus[]> ListAsync(CancellationToken token)
     {
         var jobs = await SummariesAsync(token);
-        var obstacle = jobs.Exists(job => job.State == JobState.Running) ? await ObstacleAsync(token) : null;
-        return [.. jobs.Select(job => StatusOf(job, obstacle))];
+        var obstacle = jobs.Exists(job => job.HasWork) ? await ObstacleAsync(token) : null;
+        return [.. jobs.Select(job => JobStatuses.Of(job, obstacle))];
     }
 
     /// <summary>Every job as the catalog knows it, newest first. The figures of running jobs are up to a second old.</summary>
@@ -53,7 +64,7 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
     ];
 
     public async Task<JobStatus> StatusAsync(string job, CancellationToken token) =>
-        await DescribeAsync(await entities.AskAsync<JobSummary>(new GetJob { Job = Checked(job) }, token), token);
+        await DescribeAsync(await entities.AskAsync<JobSummary>(new GetJob { Job = Checked(job), Detailed = true }, token), token);
 
     public async Task<JobSpec> SpecAsync(string job, CancellationToken token) =>
         JobSpec.From(await entities.AskAsync<JobDefinition>(new GetDefinition { Job = Checked(job) }, token));
@@ -64,7 +75,13 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
 
     public async Task<JobStatus> CreateAsync(string job, JobSpec spec, CancellationToken token)
     {
-        var definition = await ValidateAsync(Checked(job), spec, token);
+        if (spec.Sources.Count > 0 && await FindRepeatedAsync(Checked(job), spec, token) is { } repeated)
+        {
+            return await AnnounceAsync(repeated, token);
+        }
+
+        var definition = await definitions.DefineAsync(Checked(job), spec, token);
+        await destinations.ClaimAsync(job, definition.Renderings, token);
         return await AnnounceAsync(await entities.AskAsync<JobSummary>(new CreateJob { Job = job, Definition = definition }, token), token);
     }
 
@@ -100,10 +117,27 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
 
         // The job rejects this if it has no such batch.
         await entities.AskAsync<PieceList>(new GetPieces { Job = job, Batch = batch }, token);
+        if ((await entities.AskAsync<JobSummary>(new GetJob { Job = job }, token)).InputCount > 0)
+        {
+            await ReportAsync(job, new BatchDamaged { Batch = batch }, token);
+            throw new ApiException(HttpStatusCode.ServiceUnavailable, $"batch {batch} is damaged, and is being cut from its source again");
+        }
+
         var problem = $"both copies of input records {batch.First + 1} to {batch.End} are damaged or missing; submit the input again";
         await entities.AskAsync<JobSummary>(new FailJob { Job = job, Problem = problem }, token);
         throw new ApiException(HttpStatusCode.Gone, problem);
     }
+
+    /// <summary>Tells a job of an event that may give it work again.</summary>
+    public async Task ReportAsync(string job, IMessage happened, CancellationToken token)
+    {
+        await entities.AskAsync<WorkNoted>(ReportWork.Of(Checked(job), happened), token);
+        await AnnounceAsync(job, token);
+    }
+
+    /// <summary>Workers hear of a job that has work again only from the catalog.</summary>
+    public async Task AnnounceAsync(string job, CancellationToken token) => await entities.AskAsync<Acknowledged>(
+        new AnnounceJob { Summary = await entities.AskAsync<JobSummary>(new GetJob { Job = job }, token) }, token);
 
     /// <summary>Returns once the result is on the disk and in the journal, in that order.</summary>
     public async Task PutResultAsync(string job, RecordRange piece, string version, Stream frames, CancellationToken token)
@@ -152,84 +186,25 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
 
     private static ApiException NoSuchJob(string job) => new(HttpStatusCode.NotFound, $"there is no job {job}; see `ribomesh job list`");
 
-    private static ApiException Invalid(string problem) => new(HttpStatusCode.BadRequest, problem);
-
-    /// <summary>An id becomes the name of a folder and of an actor, so nothing else may get that far.</summary>
-    private static string Checked(string job) => JobId.IsValid(job)
-        ? job
-        : throw new ApiException(HttpStatusCode.NotFound, "there is no such job: an id is up to 64 lower-case letters, digits and hyphens");
-
-    private static JobStatus StatusOf(JobSummary job, string? obstacle) => new()
+    /// <summary>
+    /// The job, if this very request has made it. Its sources on S3 may have changed since, and its destinations are taken.
+    /// </summary>
+    private async Task<JobSummary?> FindRepeatedAsync(string job, JobSpec spec, CancellationToken token)
     {
-        Id = job.Job,
-        Name = job.Name.Length > 0 ? job.Name : null,
-        State = job.State,
-        Total = job.Total,
-        Done = job.Done,
-        Refusals = new SortedDictionary<string, long>(job.Refusals, StringComparer.Ordinal),
-        Rate = Math.Round(job.Rate, 1),
-        SecondsLeft = job.State == JobState.Completed ? 0 : job.Rate > 0 ? Math.Ceiling((job.Total - job.Done) / job.Rate) : null,
-        Reason = (job.State == JobState.Running ? obstacle : null) ?? (job.Problem.Length > 0 ? job.Problem : null),
-        Batches = job.Batches,
-        BatchesDone = job.BatchesDone,
-        Leases = job.Leases,
-        Retries = job.Retries,
-        Reference = job.Reference,
-        Versions = [.. job.Versions],
-        SubmittedAt = DateTimeOffset.FromUnixTimeMilliseconds(job.SubmittedAt),
-        EndedAt = job.EndedAt > 0 ? DateTimeOffset.FromUnixTimeMilliseconds(job.EndedAt) : null,
-    };
-
-    private async Task<JobDefinition> ValidateAsync(string job, JobSpec spec, CancellationToken token)
-    {
-        if (JobSpec.ProblemWithName(spec.Name) is { } problem)
-        {
-            throw Invalid(problem);
-        }
-
-        if (spec.BatchSizes.Count > BatchCutter.MostBatches || spec.BatchSizes.Any(size => size <= 0))
-        {
-            throw Invalid($"a job may have {BatchCutter.MostBatches} batches, each of one record or more");
-        }
-
-        if (spec.Attachments.Count > 16 || spec.Attachments.Any(attachment => attachment.Key.Length > 64 || attachment.Value is null))
-        {
-            throw Invalid("the attachments must be a few blob ids, each under the name of its role");
-        }
-
-        string options;
+        JobDefinition known;
         try
         {
-            options = AlignOptions.FromJson(spec.Options.GetRawText()).ToJson();
+            known = await entities.AskAsync<JobDefinition>(new GetDefinition { Job = job }, token);
         }
-        catch (RibomeshException error)
+        catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
         {
-            throw Invalid(error.Message);
-        }
-
-        var definition = new JobDefinition
-        {
-            Name = spec.Name ?? "",
-            Options = options,
-            Reference = spec.Reference,
-            Attachments = { spec.Attachments.ToDictionary() },
-            Description = spec.Description,
-            BatchSizes = { spec.BatchSizes },
-        };
-        if (!await definition.Blobs.ToAsyncEnumerable().AllAsync(async (id, stop) => await blobs.ContainsAsync(id, stop), token))
-        {
-            throw new ApiException(HttpStatusCode.Conflict, "the job names a blob that has not been uploaded; upload it first");
+            return null;
         }
 
-        foreach (var batch in RecordRange.FromSizes(spec.BatchSizes))
-        {
-            if (!await batches.HasInputAsync(job, batch, token))
-            {
-                throw new ApiException(HttpStatusCode.Conflict, $"batch {batch} of the job has not been uploaded; upload it first");
-            }
-        }
-
-        return definition;
+        return JobDefinitions.DigestOf(spec) is var digest
+            && (digest == known.Request || digest == JobDefinitions.DigestOf(JobSpec.From(known)))
+            ? await entities.AskAsync<JobSummary>(new GetJob { Job = job }, token)
+            : throw new ApiException(HttpStatusCode.Conflict, $"the id {job} belongs to another job; choose a new one");
     }
 
     /// <summary>A change is confirmed only once the catalog has it too, or a job that runs again might never be woken.</summary>
@@ -240,13 +215,13 @@ internal sealed class JobOperations(EntityClient entities, BatchStore batches, B
     }
 
     private async Task<JobStatus> DescribeAsync(JobSummary summary, CancellationToken token) =>
-        StatusOf(summary, summary.State == JobState.Running ? await ObstacleAsync(token) : null);
+        JobStatuses.Of(summary, summary.HasWork ? await ObstacleAsync(token) : null);
 
     /// <summary>What holds up every running job.</summary>
     private async Task<string?> ObstacleAsync(CancellationToken token) =>
         disk.IsFull ? DiskGuard.Full.Message
         : await database.ProblemAsync(token) is { } problem ? $"waiting for the database: {problem}"
         : (await entities.AskAsync<WorkerList>(new ListWorkers(), token)).Workers.All(worker => worker.Draining)
-            ? "waiting for workers: there are no workers in the cluster; start one with `ribomesh worker`"
+            ? JobStatuses.NoWorkers
             : null;
 }

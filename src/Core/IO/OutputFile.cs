@@ -51,11 +51,12 @@ internal sealed class OutputFile : IDisposable
 
     /// <param name="pathOrDash">The final name, or "-" for standard output.</param>
     /// <param name="threads">How many blocks to compress at once.</param>
-    public static OutputFile Create(string pathOrDash, int threads = 1)
+    /// <param name="compression">Null goes by the name.</param>
+    public static OutputFile Create(string pathOrDash, int threads = 1, Compression? compression = null)
     {
         if (pathOrDash is "-" or "/dev/stdout")
         {
-            return new OutputFile(StandardOutputName, OpenStandardOutput(), threads);
+            return new OutputFile(StandardOutputName, OpenStandardOutput(), threads, compression: compression);
         }
 
         CheckName(pathOrDash);
@@ -63,7 +64,7 @@ internal sealed class OutputFile : IDisposable
         {
             if (OpenIfNotRegular(pathOrDash) is { } direct)
             {
-                return new OutputFile(pathOrDash, direct, threads);
+                return new OutputFile(pathOrDash, direct, threads, compression: compression);
             }
 
             var final = FinalPath(pathOrDash);
@@ -72,7 +73,7 @@ internal sealed class OutputFile : IDisposable
             {
                 var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, 0);
                 Discardable.Add(partial);
-                return new OutputFile(pathOrDash, file, threads, (partial, final));
+                return new OutputFile(pathOrDash, file, threads, (partial, final), compression);
             }
         }
         catch (Exception error) when (FileErrors.IsFileError(error))
@@ -103,8 +104,22 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
+    /// <summary>Refuses a name that promises a compression or a format that is not written.</summary>
+    public static void CheckEnding(string path)
+    {
+        if (Compressions.FromPath(path) is Compression.Bzip2 or Compression.Xz)
+        {
+            throw new RibomeshException($"cannot write {path}: bzip2 and xz are read but not written; end the name in .gz or .zst");
+        }
+
+        if (Compressions.ContentExtension(path) is ".xlsx" or ".ods" or ".parquet" or ".biom" or ".qza" or ".bam" or ".zip" or ".pdf")
+        {
+            throw new RibomeshException($"cannot write {path}: no output has that format; --help gives the names that an output can have");
+        }
+    }
+
     /// <summary>The full path of a file, with every symbolic link on the way resolved.</summary>
-    private static string FinalPath(string path)
+    public static string FinalPath(string path)
     {
         const int mostLinks = 40;
         var links = 0;
@@ -124,7 +139,10 @@ internal sealed class OutputFile : IDisposable
     }
 
     /// <summary>Gives all the files their names, in this order, or none of them. Nulls are skipped.</summary>
-    public static void CommitAll(params IEnumerable<OutputFile?> files)
+    public static void CommitAll(params IEnumerable<OutputFile?> files) => CommitAll(files, alongside: []);
+
+    /// <summary>The same, with files that were written by other means. Those get their names last.</summary>
+    public static void CommitAll(IEnumerable<OutputFile?> files, IEnumerable<FinishedFile> alongside)
     {
         List<OutputFile> all = [.. files.OfType<OutputFile>()];
         List<FinishedFile> finished = [];
@@ -137,7 +155,7 @@ internal sealed class OutputFile : IDisposable
             }
         }
 
-        FileCommit.NameAll(finished);
+        FileCommit.NameAll([.. finished, .. alongside]);
         foreach (var file in all)
         {
             file.Release();
@@ -203,16 +221,7 @@ internal sealed class OutputFile : IDisposable
             throw new RibomeshException("the name of an output file is empty");
         }
 
-        if (Compressions.FromPath(path) is Compression.Bzip2 or Compression.Xz)
-        {
-            throw new RibomeshException($"cannot write {path}: bzip2 and xz are read but not written; end the name in .gz or .zst");
-        }
-
-        if (Compressions.ContentExtension(path) is ".xlsx" or ".ods" or ".parquet" or ".biom" or ".qza" or ".bam" or ".zip" or ".pdf")
-        {
-            throw new RibomeshException($"cannot write {path}: no output has that format; --help gives the names that an output can have");
-        }
-
+        CheckEnding(path);
         if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
         {
             throw new RibomeshException($"cannot write {path}: it is a folder; name a file");

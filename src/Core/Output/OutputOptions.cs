@@ -91,7 +91,8 @@ internal sealed record OutputOptions
         }
     }
 
-    private static bool IsFile(string path) => path is not ("-" or "/dev/stdout" or "/dev/stderr")
+    /// <summary>Whether an output is a regular file, and not a stream, a pipe or a device.</summary>
+    public static bool IsFile(string path) => path is not ("-" or "/dev/stdout" or "/dev/stderr")
         && Path.GetDirectoryName(path) is not ("/dev/fd" or "/proc/self/fd")
         && FileFacts.OfOutput(path).Kind is PathKind.Regular or PathKind.Missing;
 }

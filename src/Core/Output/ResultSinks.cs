@@ -3,7 +3,7 @@ using Ribomesh.Results;
 
 namespace Ribomesh.Output;
 
-/// <summary>Outputs of a run, as one sink. It owns their files: on <see cref="Complete"/> all get their names, or none does.</summary>
+/// <summary>Outputs of a run, as one sink. It owns their files: on <see cref="Complete()"/> all get their names, or none does.</summary>
 internal sealed class ResultSinks : IRenderingSink
 {
     /// <summary>A batch's rows should fit a core's cache between rendering and writing.</summary>
@@ -84,7 +84,10 @@ internal sealed class ResultSinks : IRenderingSink
         });
     }
 
-    public void Complete()
+    public void Complete() => Complete(alongside: []);
+
+    /// <param name="alongside">The run's other files, which get their names in the same step.</param>
+    public void Complete(IEnumerable<FinishedFile> alongside)
     {
         foreach (var sink in sinks)
         {
@@ -92,7 +95,7 @@ internal sealed class ResultSinks : IRenderingSink
         }
 
         writeBehind?.Dispose();
-        OutputFile.CommitAll(Enumerable.Reverse(files).Select(opened => opened.File));
+        OutputFile.CommitAll(Enumerable.Reverse(files).Select(opened => opened.File), alongside);
         foreach (var (output, file) in files)
         {
             if (output.Kind.Remark(Summary) is { } remark)

@@ -34,7 +34,10 @@ internal sealed class PreparedRun : Run, IDisposable
     public static void Check(RunRequest request)
     {
         OutputChecks.RequireFits(request.Outputs, request.Options);
-        FileRoles.Check(request.InputFiles, [.. request.Outputs.Paths(), request.Outputs.JournalPath()]);
+        string?[] outputs = [.. request.Outputs.Paths(), request.Outputs.JournalPath()];
+        FileRoles.Check(request.InputFiles.Where(IsHere), outputs.Where(IsHere));
+
+        bool IsHere(string? path) => path is not null && !request.IsElsewhere(path);
     }
 
     public static PreparedRun Open(RunRequest request)
@@ -47,7 +50,8 @@ internal sealed class PreparedRun : Run, IDisposable
         {
             pipeline = new AlignPipeline(files.Reference, options, files.Attachments, files.SearchDatabase);
             var description = RunDescription.Of(pipeline, confidenceAsked: request.Options.KeepConfidence);
-            var context = new OutputContext(outputs, options, description, () => files.Reference, () => files.SearchDatabase ?? files.Reference);
+            var context = new OutputContext(
+                outputs, options, description, () => files.Reference, () => files.SearchDatabase ?? files.Reference);
             var run = new PreparedRun(context, files, pipeline);
             foreach (var notice in run.Notices(request))
             {
@@ -75,7 +79,8 @@ internal sealed class PreparedRun : Run, IDisposable
         List<string> notices = [.. Pipeline.Warnings];
         if (Planned.Count > 0)
         {
-            notices.AddRange(OutputChecks.Unshown(request.Outputs, request.Options.Analysis, request.Attachments.ContainsKey(Attachment.Taxonomy)));
+            notices.AddRange(
+                OutputChecks.Unshown(request.Outputs, request.Options.Analysis, request.Attachments.ContainsKey(Attachment.Taxonomy)));
             notices.AddRange(OutputChecks.IdleStyle(request.Outputs, Options.Style));
             if (Options.FileColumn && request.Outputs[OutputTable.Report] is null)
             {

@@ -22,6 +22,9 @@ internal sealed record RunRequest
     /// <summary>Every file that the command reads, the reference and the attachments included. None of them may be an output.</summary>
     public IReadOnlyList<string?> InputFiles { get; init; } = [];
 
+    /// <summary>Whether an input or an output is no file of this machine, and so is for a cluster to check.</summary>
+    public Func<string, bool> IsElsewhere { get; init; } = _ => false;
+
     public int Threads { get; init; } = 1;
 
     /// <summary>Follows the building of indexes, and takes the run's notices.</summary>

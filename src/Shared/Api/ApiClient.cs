@@ -110,7 +110,7 @@ internal sealed class ApiClient(HttpClient http, IRetryPolicy policy)
         }
     }
 
-    private static string Job(string job) => JobId.IsValid(job)
+    public static string Job(string job) => JobId.IsValid(job)
         ? $"jobs/{job}"
         : throw new ApiException(HttpStatusCode.NotFound, $"there is no job {job}; see `ribomesh job list`");
 

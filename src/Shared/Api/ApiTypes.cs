@@ -1,18 +1,22 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Ribomesh.Shared.Kinds;
 using Ribomesh.Shared.Protocol;
 
 namespace Ribomesh.Shared.Api;
 
 // The JSON bodies of /api/v1. Users' scripts read them: members may be added, but never renamed or removed.
 
-/// <summary>What a job is. Sending it creates the job, once its blobs and batches are stored.</summary>
+/// <summary>What a job is. Sending it creates the job, once its blobs and its input are stored.</summary>
 internal sealed record JobSpec
 {
     public const int NameLimit = 200;
 
     public string? Name { get; init; }
+
+    /// <summary>Says how the job is split, computed and rendered.</summary>
+    public string Kind { get; init; } = JobKinds.Align;
 
     /// <summary>The blob id of the reference's index.</summary>
     public required string Reference { get; init; }
@@ -23,11 +27,23 @@ internal sealed record JobSpec
     /// <summary>Blob ids by the role of the file.</summary>
     public IReadOnlyDictionary<string, string> Attachments { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>The blob id of the `RunDescription`, in JSON, that writers of outputs need.</summary>
-    public required string Description { get; init; }
+    /// <summary>The blob id of the `RunDescription`, in JSON, that writers of outputs need. Without one a worker makes it.</summary>
+    public string? Description { get; init; }
 
-    /// <summary>The number of records in each batch, in input order.</summary>
-    public required IReadOnlyList<int> BatchSizes { get; init; }
+    /// <summary>The input, for workers to split.</summary>
+    public IReadOnlyList<SourceSpec> Sources { get; init; } = [];
+
+    /// <summary>
+    /// In place of sources: the number of records in each batch that the client has cut and uploaded, in input order. With sources it is
+    /// null and never empty, which a client of version 0.1.0 would fetch as a job without records.
+    /// </summary>
+    public IReadOnlyList<int>? BatchSizes { get; init; }
+
+    /// <summary>A fixed size for the batches that workers cut; 0 lets it follow the size of the input.</summary>
+    public int BatchBases { get; init; }
+
+    /// <summary>The outputs to make while the job is computed. Others can be asked for at any time.</summary>
+    public IReadOnlyList<OutputSpec> Outputs { get; init; } = [];
 
     public static string? ProblemWithName(string? name) => name is not null && (name.Length > NameLimit || name.Any(char.IsControl))
         ? $"a job's name may have {NameLimit} characters, and no control character"
@@ -39,8 +55,12 @@ internal sealed record JobSpec
         Reference = definition.Reference,
         Options = JsonElement.Parse(definition.Options),
         Attachments = definition.Attachments,
-        Description = definition.Description,
-        BatchSizes = definition.BatchSizes,
+        Kind = JobKinds.NameOf(definition.Kind),
+        Description = definition.Description.Length > 0 ? definition.Description : null,
+        Sources = [.. definition.Sources.Select(SourceSpec.From)],
+        BatchBases = definition.BatchBases,
+        Outputs = [.. definition.Renderings.Select(rendering => rendering.ToRequest())],
+        BatchSizes = definition.IsPrecut ? definition.BatchSizes : null,
     };
 }
 
@@ -53,7 +73,24 @@ internal sealed record JobStatus
 
     public required JobState State { get; init; }
 
+    public string Kind { get; init; } = JobKinds.Align;
+
+    /// <summary>The names of the first inputs. A job that its client has cut into batches has none.</summary>
+    public IReadOnlyList<string> Inputs { get; init; } = [];
+
+    public int InputCount { get; init; }
+
+    /// <summary>An estimate while <see cref="Splitting"/>.</summary>
     public long Total { get; init; }
+
+    /// <summary>Whether part of the input is yet to be cut into batches.</summary>
+    public bool Splitting { get; init; }
+
+    /// <summary>Cut into batches so far.</summary>
+    public long Split { get; init; }
+
+    /// <summary>The bases of those sequences, if workers have cut them.</summary>
+    public long Bases { get; init; }
 
     /// <summary>Aligned or refused, and stored.</summary>
     public long Done { get; init; }
@@ -81,6 +118,18 @@ internal sealed record JobStatus
 
     /// <summary>How often a batch was handed out again, because its worker vanished or its result was damaged.</summary>
     public long Retries { get; init; }
+
+    /// <summary>The processor time that workers have spent on the work that counts.</summary>
+    public double CpuSeconds { get; init; }
+
+    /// <summary>Of its uploads, batches, results and parts. References are shared by jobs, and are not counted.</summary>
+    public long StoredBytes { get; init; }
+
+    /// <summary>The latest workers that vanished with work of this job, oldest first. A list of jobs has only the last.</summary>
+    public IReadOnlyList<LostWorker> Losses { get; init; } = [];
+
+    /// <summary>What `align` would have remarked while it read the input. Not in a list of jobs.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public string Reference { get; init; } = "";
 

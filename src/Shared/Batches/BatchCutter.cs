@@ -2,61 +2,97 @@ using Ribomesh.Sequences;
 
 namespace Ribomesh.Shared.Batches;
 
-/// <summary>
-/// Cuts a stream of records into batches by their bases, which is what alignment costs. The length of the stream is not known, so
-/// batches grow with it: a small job still spreads over the workers, and a huge one costs the coordinator few events.
-/// </summary>
-internal static class BatchCutter
+/// <summary>A batch with what the ledger counts of it.</summary>
+internal sealed record CutBatch(Batch Batch, long Bases, long PlainBytes);
+
+/// <summary>Cuts a stream of records into batches by their weight, which is what alignment costs. One thread uses it at a time.</summary>
+/// <param name="records">The input.</param>
+/// <param name="first">The number of its first record.</param>
+internal sealed class BatchCutter(IEnumerable<SequenceRecord> records, long first) : IDisposable
 {
     public const int FrameBases = 128_000;
     public const int SmallestBatch = 2 * FrameBases;
     public const int LargestBatch = 16_000_000;
+    public const int LargestBatchOnRequest = 4 * LargestBatch;
 
-    /// <summary>The definition of a job lists its batches, and must fit in one message.</summary>
+    /// <summary>A job's entity holds an entry for each in memory, and the definition of a job that a client has cut lists them.</summary>
     public const int MostBatches = 500_000;
 
-    /// <summary>A batch is this fraction of all before it, which bounds how long the last one keeps a job waiting.</summary>
-    private const int GrowthDivisor = 64;
+    /// <summary>As plain rows of 50,000 columns, this many still fit in the 5 GB that S3 takes in one request.</summary>
+    public const int MostRecordsInBatch = 65_536;
 
-    /// <param name="records">The input.</param>
-    /// <param name="batchBases">A fixed size for every batch, or null to let them grow.</param>
-    public static IEnumerable<Batch> Cut(IEnumerable<SequenceRecord> records, int? batchBases = null)
+    /// <summary>No record weighs less, so that a frame of empty records does not outgrow memory.</summary>
+    private const int LeastWeight = 32;
+
+    /// <summary>This many bytes of a header or of gapped text weigh as much as a base.</summary>
+    private const int TextPerBase = 16;
+
+    private readonly IEnumerator<SequenceRecord> source = records.GetEnumerator();
+    private readonly FrameWriter writer = new();
+    private readonly List<SequenceRecord> frame = [];
+
+    /// <summary>The number of the first record that is neither cut nor skipped.</summary>
+    public long Next { get; private set; } = first;
+
+    /// <summary>Of all records before <see cref="Next"/>.</summary>
+    public long Weight { get; private set; }
+
+    /// <summary>All records from number 0, in batches of one weight, as a client sends them.</summary>
+    public static IEnumerable<Batch> Cut(IEnumerable<SequenceRecord> records, int batchBases = SmallestBatch)
     {
-        using var writer = new FrameWriter();
-        using var source = records.GetEnumerator();
-        var frame = new List<SequenceRecord>();
-        long count = 0, weightBefore = 0;
-        var more = source.MoveNext();
-        for (var batches = 1; more; batches++)
+        using var cutter = new BatchCutter(records, 0);
+        while (cutter.Cut(batchBases) is { } cut)
         {
-            if (batches > MostBatches)
-            {
-                throw new RibomeshException($"a job may have {MostBatches} batches; raise --batch-bases, or split the input");
-            }
-
-            var size = batchBases ?? Math.Clamp(weightBefore / GrowthDivisor, SmallestBatch, LargestBatch);
-            var frames = new List<byte[]>();
-            var first = count;
-            long weight = 0;
-            while (more && weight < size)
-            {
-                frame.Clear();
-                for (var frameEnd = Math.Min(size, weight + FrameBases); more && weight < frameEnd; more = source.MoveNext())
-                {
-                    frame.Add(source.Current);
-                    weight += WeightOf(source.Current);
-                }
-
-                frames.Add(writer.Input(count, frame));
-                count += frame.Count;
-            }
-
-            weightBefore += weight;
-            yield return Batch.Of(new RecordRange(first, (int)(count - first)), frames);
+            yield return cut.Batch;
         }
     }
 
-    /// <summary>Its bases, but never so little that a frame of empty records, or of wide gapped rows, outgrows memory.</summary>
-    private static long WeightOf(SequenceRecord record) =>
-        Math.Max(Math.Max(record.Residues.Length, 32), (record.Header.Length + (long)(record.Raw?.Length ?? 0)) / 16);
+    /// <summary>Passes over the records before number <paramref name="record"/>. False if the input ends first.</summary>
+    public bool SkipTo(long record)
+    {
+        for (; Next < record && source.MoveNext(); Next++)
+        {
+            Weight += WeightOf(source.Current);
+        }
+
+        return Next == record;
+    }
+
+    /// <summary>The next batch, which ends on reaching either limit; or null at the end of the input.</summary>
+    public CutBatch? Cut(long weight, int mostRecords = MostRecordsInBatch)
+    {
+        var (start, weightBefore) = (Next, Weight);
+        var frames = new List<byte[]>();
+        long bases = 0, plainBytes = 0;
+        for (var hasMore = true; hasMore && HasRoom();)
+        {
+            frame.Clear();
+            for (var frameEnd = Weight + FrameBases; Weight < frameEnd && HasRoom() && (hasMore = source.MoveNext()); Next++)
+            {
+                frame.Add(source.Current);
+                Weight += WeightOf(source.Current);
+                bases += source.Current.Residues.Length;
+            }
+
+            if (frame.Count > 0)
+            {
+                var range = new RecordRange(Next - frame.Count, frame.Count);
+                frames.Add(writer.Input(range.First, frame));
+                plainBytes += FrameHeader.Read(frames[^1], FrameKind.Input, range).PlainLength;
+            }
+        }
+
+        return Next == start ? null : new CutBatch(Batch.Of(new RecordRange(start, (int)(Next - start)), frames), bases, plainBytes);
+
+        bool HasRoom() => Weight - weightBefore < weight && Next - start < mostRecords;
+    }
+
+    public void Dispose()
+    {
+        source.Dispose();
+        writer.Dispose();
+    }
+
+    private static long WeightOf(SequenceRecord record) => Math.Max(
+        Math.Max(record.Residues.Length, LeastWeight), (record.Header.Length + (long)(record.Raw?.Length ?? 0)) / TextPerBase);
 }

@@ -1,3 +1,4 @@
+using Ribomesh.Formats.Splitting;
 using Ribomesh.IO;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
@@ -14,12 +15,15 @@ internal sealed class FrameReader : IDisposable
     private readonly Decompressor decompressor = new();
     private readonly byte[][] plain = [[], []];
 
-    public IEnumerable<SequenceRecord> Input(Frame frame) => Decode(frame, RecordCodec.Version, new RecordCodec().Read);
+    /// <param name="frame">Its records count their lines from the start of their segment.</param>
+    /// <param name="offset">Where that is in the source.</param>
+    public IEnumerable<SequenceRecord> Input(Frame frame, RangeOffset offset = default) =>
+        Decode(frame, RecordCodec.Version, new RecordCodec().Read).Select(offset.Apply);
 
     /// <summary>Joins a batch with its result, in order. The two may be cut into frames at different records.</summary>
-    public IEnumerable<RecordResult> Results(IEnumerable<Frame> input, IEnumerable<Frame> results)
+    public IEnumerable<RecordResult> Results(IEnumerable<Frame> input, IEnumerable<Frame> results, RangeOffset offset = default)
     {
-        using var queries = input.SelectMany(Input).GetEnumerator();
+        using var queries = input.SelectMany(frame => Input(frame, offset)).GetEnumerator();
         foreach (var frame in results)
         {
             foreach (var result in Decode(frame, ResultCodec.Version, Read))

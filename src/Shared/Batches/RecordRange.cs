@@ -4,7 +4,7 @@ using Ribomesh.Shared.Protocol;
 namespace Ribomesh.Shared.Batches;
 
 /// <summary>
-/// Consecutive records of a job's input, counted from 0. As "first-count" it names a batch or a piece, in files and routes.
+/// Consecutive records of a job's input, by their <see cref="RecordNumbers"/>. As "first-count" it names a batch or a piece.
 /// </summary>
 internal readonly record struct RecordRange(long First, int Count)
 {
@@ -23,6 +23,9 @@ internal readonly record struct RecordRange(long First, int Count)
             first += size;
         }
     }
+
+    public static RecordRange Parse(string text) =>
+        TryParse(text, out var range) ? range : throw new FormatException($"'{text}' is not of the form FIRST-COUNT.");
 
     public static bool TryParse(string? text, out RecordRange range)
     {

@@ -13,6 +13,17 @@ internal static class RefusalTally
             .CountBy(status => status)
             .Select(entry => string.Create(CultureInfo.InvariantCulture, $"{entry.Key}={entry.Value}"))));
 
+    public static Dictionary<string, long> Sum(IEnumerable<Frame> frames)
+    {
+        var refusals = new Dictionary<string, long>();
+        foreach (var frame in frames)
+        {
+            AddTo(refusals, frame.Bytes.Span.Slice(FrameHeader.Size, frame.Header.TallyLength), frame.Records.Count);
+        }
+
+        return refusals;
+    }
+
     public static void AddTo(Dictionary<string, long> refusals, ReadOnlySpan<byte> tally, int records)
     {
         foreach (var entry in Encoding.ASCII.GetString(tally).Split(' ', StringSplitOptions.RemoveEmptyEntries))

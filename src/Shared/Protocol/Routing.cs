@@ -27,6 +27,14 @@ internal sealed partial class FinishPiece : IJobMessage;
 
 internal sealed partial class ReportDamagedResult : IJobMessage;
 
+internal sealed partial class ReportWork : IJobMessage;
+
+internal sealed partial class RequestRendering : IJobMessage;
+
+internal sealed partial class GetRenderings : IJobMessage;
+
+internal sealed partial class GetBatches : IJobMessage;
+
 internal sealed partial class LeaseRequest : IJobMessage;
 
 internal sealed partial class JobSummary : ICatalogMessage;

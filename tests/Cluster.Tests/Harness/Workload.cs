@@ -1,5 +1,6 @@
 using System.Text;
 using Ribomesh.Formats;
+using Ribomesh.IO;
 
 namespace Ribomesh.Testing;
 
@@ -39,6 +40,15 @@ internal static class Workload
         {
             Assert.Equal(Expected.Value[i], await File.ReadAllBytesAsync(cluster.Scratch[job + OutputNames[i]]));
         }
+    }
+
+    /// <summary>A file's bytes, after decompression.</summary>
+    public static byte[] ContentOf(string path)
+    {
+        using var file = InputFile.Open(path);
+        using var content = new MemoryStream();
+        file.Stream.CopyTo(content);
+        return content.ToArray();
     }
 
     private static string[] OutputFlags(string prefix) =>

@@ -86,21 +86,15 @@ public sealed class OpenCoordinatorTests(SmallCoordinator small) : IClassFixture
         Assert.Empty(Directory.GetFiles(cluster.Data, "*.partial", SearchOption.AllDirectories));
     }
 
-    [Theory]
-    [InlineData(false, "--max-decompressed")]
-    [InlineData(true, "--max-upload")]
-    public async Task An_input_past_a_limit_is_refused_and_makes_no_job(bool incompressible, string remedy)
+    [Fact]
+    public async Task An_input_past_the_limit_on_uploads_is_refused_and_makes_no_job()
     {
-        var random = new Random(1);
-        var letters = string.Concat(Enumerable.Range('!', 94).Select(letter => (char)letter));
-        var records = Enumerable.Range(0, 2000)
-            .Select(i => incompressible ? $">{i} {random.GetString(letters, 6000)}\nACGT" : $">{i}\n{new string('A', 20_000)}");
-        File.WriteAllLines(cluster.Scratch["large.fasta"], records);
+        File.WriteAllLines(cluster.Scratch["large.fasta"], Enumerable.Range(0, 500).Select(i => $">{i}\n{new string('A', 20_000)}"));
         var before = await cluster.Api.ListJobsAsync(Stop);
 
         var run = await cluster.RunAsync("submit", "-r", SmallCoordinator.Reference, "-i", "large.fasta", "--quiet");
 
-        run.Refused("the job's input", remedy);
+        run.Refused("the job's input", "--max-upload");
         Assert.Equal(before.Length, (await cluster.Api.ListJobsAsync(Stop)).Length);
     }
 
