@@ -18,6 +18,9 @@ internal sealed class IndexCommand
     private readonly Argument<string> reference = new("reference") { Description = "The alignment in any format, or - for a pipe." };
     private readonly Option<string> output = Flag.RequiredFile("--output", "The index to write.", "-o");
     private readonly Option<string> taxonomy = Flag.File("--taxonomy", "Lineages to store with the rows, in mothur's or QIIME's style.");
+    private readonly Option<bool> thorough = Flag.Switch(
+        "--thorough", "Also store what '--effort thorough' learns from the reference, which spares each such run a few seconds.");
+
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
 
@@ -25,7 +28,7 @@ internal sealed class IndexCommand
     {
         var flags = new IndexCommand();
         var command = new Command("index", "Index a reference alignment once, so that every run starts at once.") { flags.reference };
-        command.Add(flags.output, flags.taxonomy, flags.threads, flags.quiet);
+        command.Add(flags.output, flags.taxonomy, flags.thorough, flags.threads, flags.quiet);
         command.SetAction(flags.Run);
         return command.WithExamples(
             "ribomesh index silva.fasta.gz -o silva.index",
@@ -53,8 +56,9 @@ internal sealed class IndexCommand
         List<string> warnings;
         using (parsed.GetValue(quiet) || earlier is not null ? null : Indexing.Watch(input))
         {
+            var extras = LearntExtras.For(parsed.GetValue(thorough) ? Effort.Thorough : Effort.Normal);
             warnings = IndexBuilder.BuildWith(
-                LearntExtras.All, rows, () => earlier?.Annotations ?? input.Annotations, file.Stream, parsed.GetValue(threads));
+                extras, rows, () => earlier?.Annotations ?? input.Annotations, file.Stream, parsed.GetValue(threads));
         }
 
         file.Commit();

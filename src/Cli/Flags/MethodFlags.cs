@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ribomesh.Aligners;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
@@ -15,6 +16,9 @@ internal sealed class MethodFlags : IFlagGroup
     private const int Size = FamilyRules.SizeLimit;
 
     private readonly Choice<AlignmentMethod> method = new("--method", "The aligner: ours, that of the SINA paper, or mothur's.");
+
+    private readonly Choice<Effort> effort = new(
+        "--effort", "The time spent on doubtful bases: 'fast' ignores base pairs, and 'thorough' makes the fewest errors.");
 
     private readonly Option<int> kmerLength = OptionalFlag.Integer(
         "--family-kmer-length",
@@ -70,8 +74,8 @@ internal sealed class MethodFlags : IFlagGroup
 
     private Option[] SinaFlags => [matrix, weight, variability, voteField, threshold, profile];
 
-    public void AddTo(Command command) =>
-        command.Add([method.Option, .. FamilyFlags, .. TemplateFlags, .. ScoreFlags, insertion.Option, pairwise.Option, .. SinaFlags]);
+    public void AddTo(Command command) => command.Add(
+        [method.Option, effort.Option, .. FamilyFlags, .. TemplateFlags, .. ScoreFlags, insertion.Option, pairwise.Option, .. SinaFlags]);
 
     public AlignOptions Apply(ParseResult parsed, AlignOptions options, IDictionary<string, string> attachments)
     {
@@ -80,7 +84,7 @@ internal sealed class MethodFlags : IFlagGroup
         var chosen = new MethodOptions { Kind = kind, Family = ReadFamily(parsed), Insertion = insertion.Read(parsed) };
         chosen = kind == AlignmentMethod.Nast ? chosen with { Nast = ReadNast(parsed) } : chosen with { Sina = ReadSina(parsed) };
         chosen.Validate();
-        return options with { Method = chosen };
+        return options with { Method = chosen, Effort = effort.Read(parsed) };
     }
 
     private void RefuseIdleFlags(ParseResult parsed, AlignmentMethod kind, AlignOptions options)
@@ -88,6 +92,8 @@ internal sealed class MethodFlags : IFlagGroup
         var isNast = kind == AlignmentMethod.Nast;
         parsed.Refuse(
             options.Prealigned, "has no effect with --prealigned", [method.Option, insertion.Option, .. FamilyFlags, .. TemplateFlags]);
+        parsed.Refuse(options.Prealigned, "has no effect with --prealigned", effort.Option);
+        parsed.Refuse(kind != AlignmentMethod.Poa, "applies only to the default method, poa", effort.Option);
         parsed.Refuse(kind == AlignmentMethod.Poa, "needs --method sina or nast; the default method takes --settings", ScoreFlags);
         parsed.Refuse(kind != AlignmentMethod.Sina, "needs --method sina", SinaFlags);
         parsed.Refuse(

@@ -57,6 +57,8 @@ internal sealed record AlignOptions
     /// <summary>Keeps each base's confidence in the result.</summary>
     public bool KeepConfidence { get; init; }
 
+    public Effort Effort { get; init; }
+
     public ScoringSettings Scoring { get; init; } = new();
 
     public MethodOptions Method { get; init; } = new();

@@ -25,7 +25,10 @@ internal sealed class AlignPipeline : IDisposable
     {
         options.Validate();
         (Index, Options) = (index, options);
-        Model = new ScoringModel(index, options.Scoring);
+
+        // If the default aligner only finds the gene, it needs nothing that is learnt, which takes a moment if the index lacks it.
+        var placesBases = options is { Prealigned: false, Method.Kind: AlignmentMethod.Poa };
+        Model = placesBases ? new ScoringModel(index, options.Scoring, options.Effort) : new ScoringModel(index, options.Scoring);
         Homology = new HomologyTest(index);
         if (options.Method.Kind != AlignmentMethod.Poa)
         {

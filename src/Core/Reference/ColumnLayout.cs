@@ -44,4 +44,12 @@ internal sealed class ColumnLayout
     public int CoreCount => CoreSlots.Length;
 
     public int CoreStride => IndexLayout.Pad(CoreSlots.Length);
+
+    /// <summary>The number of the edge from one slot to another; negative if no row takes that step.</summary>
+    public int EdgeBetween(int from, int to) => Edges.AsSpan().BinarySearch(new EdgeOrder(from, to));
+
+    private readonly record struct EdgeOrder(int From, int To) : IComparable<Edge>
+    {
+        public int CompareTo(Edge other) => To != other.To ? To - other.To : From - other.From;
+    }
 }

@@ -1,8 +1,6 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ribomesh.Numerics;
-using Ribomesh.Sequences;
 
 namespace Ribomesh.Reference;
 
@@ -17,171 +15,166 @@ namespace Ribomesh.Reference;
 /// <param name="Chance">The share of <paramref name="Both"/> that would pair if the two columns were independent.</param>
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct SlotPair(
-    int Left, int Right, int Rows, int LeftFilled, int RightFilled, int Both, int Paired, float Chance);
+    int Left, int Right, int Rows, int LeftFilled, int RightFilled, int Both, int Paired, float Chance)
+{
+    /// <summary>The log likelihood ratio, in nats, of pairing more often than by chance.</summary>
+    public double Evidence()
+    {
+        var (expected, clashes) = ((double)Chance * Both, Both - Paired);
+        return Paired <= expected ? 0
+            : Paired * PortableMath.Log(Paired / expected) + (clashes == 0 ? 0 : clashes * PortableMath.Log(clashes / (Both - expected)));
+    }
+}
 
 /// <summary>
-/// Finds the base pairs of a reference: those of its structure annotation, and columns whose bases change together so that they still
-/// pair. A gene that does not fold has none.
+/// Finds the base pairs of a reference: those of its structure annotation, and helices whose columns change together so that they still
+/// pair. A helix grows from such a pair of columns, and may take in pairs that could not prove themselves alone. A gene that does not fold
+/// has none.
 /// </summary>
-internal static class PairFinder
+internal sealed class PairFinder
 {
-    private const int Words = 8, SampleSize = 64 * Words;
-
     /// <summary>Beyond this many variable columns, comparing all with all would take too long.</summary>
     private const int ColumnLimit = 12_000;
 
+    /// <summary>A hairpin's loop has at least this many bases.</summary>
+    private const int ShortestLoop = 3;
+
+    /// <summary>A helix grows from a pair with this share of rows pairing and this evidence, by pairs with the lower share.</summary>
+    private const double SeedShare = 0.75, SeedEvidence = 3, StackedShare = 0.65;
+
+    /// <summary>In nats: what a pair gains by stacking on another, and what each column costs that it passes to do so.</summary>
+    private const double StackBonus = 0.5, BulgeCost = 2;
+
+    private const int LongestBulge = 2;
+
+    /// <summary>The nats that a helix needs beyond those that chance would give the best of all partners.</summary>
+    private const double Margin = 6;
+
+    /// <summary>A slot that is filled by less than this share of the rows that have a pair does not interrupt its helix.</summary>
+    private const double Sparser = 0.35;
+
+    private readonly ColumnSample sample;
+    private readonly List<SlotPair> pairs = [];
+    private readonly bool[] isTaken;
+
+    private PairFinder(ColumnSample sample) => (this.sample, isTaken) = (sample, new bool[sample.Slots]);
+
     public static SlotPair[] Find(PackedRows rows, ColumnLayout layout, int longest, int[]? pairedColumn)
     {
-        var sample = Sample(rows, layout, longest);
-        var pairs = new List<SlotPair>();
-        var isTaken = new bool[sample.Length];
+        var finder = new PairFinder(new ColumnSample(rows, layout, longest));
         for (var column = 0; pairedColumn?.Length == rows.Width && column < rows.Width; column++)
         {
             if (pairedColumn[column] > column
-                && (layout.SlotOfColumn[column], layout.SlotOfColumn[pairedColumn[column]]) is ( >= 0 and var left, >= 0 and var right)
-                && !isTaken[left] && !isTaken[right])
+                && (layout.SlotOfColumn[column], layout.SlotOfColumn[pairedColumn[column]]) is ( >= 0 and var left, >= 0 and var right))
             {
-                pairs.Add(Measure(sample, left, right));
-                isTaken[left] = isTaken[right] = true;
+                finder.Take(finder.sample.Measure(left, right));
             }
         }
 
-        var variable =
-            Enumerable.Range(0, sample.Length).Where(slot => !isTaken[slot] && sample[slot].IsVariable()).Take(ColumnLimit).ToArray();
-        var partner = BestPartners(sample, variable);
-        for (var i = 0; i < variable.Length; i++)
-        {
-            if (partner[i] > i && partner[partner[i]] == i)
-            {
-                pairs.Add(Measure(sample, variable[i], variable[partner[i]]));
-            }
-        }
-
-        return [.. pairs];
+        finder.TakeHelices();
+        return [.. finder.pairs];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int[] BestPartners(Column[] sample, int[] variable)
+    private bool IsFree(SlotPair pair) => !isTaken[pair.Left] && !isTaken[pair.Right];
+
+    private void Take(SlotPair pair)
     {
-        // The evidence for a pair must outweigh the number of partners that it was chosen from.
-        var (partner, evidence) = (new int[variable.Length], new double[variable.Length]);
-        Array.Fill(partner, -1);
-        Array.Fill(evidence, 2 + PortableMath.Log(variable.Length + 1));
+        if (IsFree(pair))
+        {
+            pairs.Add(pair);
+            isTaken[pair.Left] = isTaken[pair.Right] = true;
+        }
+    }
+
+    /// <summary>Takes helices from the best supported down, each without the slots that a better one has.</summary>
+    private void TakeHelices()
+    {
+        int[] variable = [.. Enumerable.Range(0, sample.Slots).Where(slot => !isTaken[slot] && sample.IsVariable(slot)).Take(ColumnLimit)];
+
+        // The evidence for a helix must outweigh the number of partners that it was chosen from.
+        var needed = Margin + PortableMath.Log(variable.Length + 1);
+        var seeds = BestPartners(variable).Where(seed => seed.Both > 0).Distinct();
+        foreach (var seed in seeds.OrderByDescending(seed => Grow(seed).Evidence))
+        {
+            if (IsFree(seed) && Grow(seed) is var (helix, evidence) && evidence > needed)
+            {
+                helix.ForEach(Take);
+            }
+        }
+    }
+
+    /// <summary>For each of these slots, its pair with the most evidence; the default if it has none worth growing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SlotPair[] BestPartners(int[] variable)
+    {
+        var (best, evidence) = (new SlotPair[variable.Length], new double[variable.Length]);
+        Array.Fill(evidence, SeedEvidence);
         for (var i = 0; i < variable.Length; i++)
         {
-            ref readonly var left = ref sample[variable[i]];
             for (var j = i + 1; j < variable.Length; j++)
             {
-                // A loop has three bases at least, and one word is enough to rule out most other columns.
-                ref readonly var right = ref sample[variable[j]];
-                if (variable[j] - variable[i] <= 3
-                    || 3 * BitOperations.PopCount(left.Pairing(right, 0)) < 2 * BitOperations.PopCount(left.Any(0) & right.Any(0)))
+                if (variable[j] - variable[i] > ShortestLoop && sample.MayPair(variable[i], variable[j])
+                    && sample.Measure(variable[i], variable[j]) is var pair && MostlyPairs(pair, SeedShare))
                 {
-                    continue;
-                }
-
-                var (both, paired) = (0, 0);
-                for (var word = 0; word < Words; word++)
-                {
-                    both += BitOperations.PopCount(left.Any(word) & right.Any(word));
-                    paired += BitOperations.PopCount(left.Pairing(right, word));
-                }
-
-                if (both >= 8 && 5 * paired >= 4 * both && Chance(left, right) is var chance && paired > (chance + 0.05) * both)
-                {
-                    var nats = paired * PortableMath.Log(paired / (chance * both))
-                        + (both == paired ? 0 : (both - paired) * PortableMath.Log((both - paired) / ((1 - chance) * both)));
-                    (partner[i], evidence[i]) = nats > evidence[i] ? (j, nats) : (partner[i], evidence[i]);
-                    (partner[j], evidence[j]) = nats > evidence[j] ? (i, nats) : (partner[j], evidence[j]);
+                    var nats = pair.Evidence();
+                    (best[i], evidence[i]) = nats > evidence[i] ? (pair, nats) : (best[i], evidence[i]);
+                    (best[j], evidence[j]) = nats > evidence[j] ? (pair, nats) : (best[j], evidence[j]);
                 }
             }
         }
 
-        return partner;
+        return best;
     }
 
-    private static SlotPair Measure(Column[] sample, int leftSlot, int rightSlot)
+    private static bool MostlyPairs(SlotPair pair, double share) => pair.Both >= ColumnSample.LeastRows && pair.Paired >= share * pair.Both;
+
+    /// <summary>Stacks free pairs on both sides of a seed for as long as there are any.</summary>
+    private (List<SlotPair> Helix, double Evidence) Grow(SlotPair seed)
     {
-        var (left, right) = (sample[leftSlot], sample[rightSlot]);
-        int rows = 0, leftFilled = 0, rightFilled = 0, both = 0, paired = 0;
-        for (var word = 0; word < Words; word++)
+        var (helix, evidence) = (new List<SlotPair> { seed }, seed.Evidence());
+        foreach (var inward in (ReadOnlySpan<int>)[1, -1])
         {
-            var spanning = left.Spanning[word] & right.Spanning[word];
-            rows += BitOperations.PopCount(spanning);
-            leftFilled += BitOperations.PopCount(left.Any(word) & spanning);
-            rightFilled += BitOperations.PopCount(right.Any(word) & spanning);
-            both += BitOperations.PopCount(left.Any(word) & right.Any(word));
-            paired += BitOperations.PopCount(left.Pairing(right, word));
-        }
-
-        return new SlotPair(leftSlot, rightSlot, rows, leftFilled, rightFilled, both, paired, (float)Chance(left, right));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Chance(in Column left, in Column right)
-    {
-        var (l, r) = (left.Counts, right.Counts);
-        return (l[0] * r[3] + l[1] * r[2] + l[2] * (r[1] + r[3]) + l[3] * (r[0] + r[2]) + 0.5) / ((double)left.Total * right.Total + 1);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Column[] Sample(PackedRows rows, ColumnLayout layout, int longest)
-    {
-        var sample = new Column[layout.Slots.Length];
-        var (masks, columns) = (new byte[longest], new int[longest]);
-        var count = Math.Min(SampleSize, rows.Count);
-        for (var i = 0; i < count; i++)
-        {
-            // Neighbouring rows go to different words, so that each word is a fair sample even of a sorted reference.
-            var (word, bit) = (i % ((count + 63) / 64), 1UL << (i / ((count + 63) / 64)));
-            var length = rows.Read((int)((long)i * rows.Count / count), masks, columns);
-            for (var j = 0; j < length; j++)
+            for (var last = seed; NextPair(last, inward) is var (pair, gain); last = pair)
             {
-                var slot = layout.SlotOfColumn[columns[j]];
-                for (var passed = j == 0 ? slot : layout.SlotOfColumn[columns[j - 1]] + 1; passed <= slot; passed++)
-                {
-                    sample[passed].Spanning[word] |= bit;
-                }
+                helix.Add(pair);
+                evidence += gain;
+            }
+        }
 
-                if (Nucleotide.CodeOfMask[masks[j]] is < 4 and var code)
+        return (helix, evidence);
+    }
+
+    /// <summary>The best pair to stack on one, towards the loop (1) or away from it (-1), with what it adds to the evidence.</summary>
+    private (SlotPair Pair, double Gain)? NextPair(SlotPair last, int inward)
+    {
+        (SlotPair Pair, double Gain)? best = null;
+        var left = last.Left;
+        for (var leftBulge = 0; leftBulge <= LongestBulge && Advance(ref left, inward, last); leftBulge++)
+        {
+            var right = last.Right;
+            for (var rightBulge = 0; rightBulge <= LongestBulge && Advance(ref right, -inward, last); rightBulge++)
+            {
+                if (right - left > ShortestLoop && sample.Measure(left, right) is var pair
+                    && IsFree(pair) && MostlyPairs(pair, StackedShare)
+                    && pair.Evidence() + StackBonus - BulgeCost * (leftBulge + rightBulge) is var gain && gain > (best?.Gain ?? 0))
                 {
-                    sample[slot].Bases[4 * word + code] |= bit;
-                    sample[slot].Counts[code]++;
-                    sample[slot].Total++;
+                    best = (pair, gain);
                 }
             }
         }
 
-        return sample;
+        return best;
     }
 
-    [InlineArray(4 * Words)]
-    private struct BaseBits
+    /// <summary>Moves to the next slot that is no mere insertion, judging by how many rows have the pair before it.</summary>
+    private bool Advance(ref int slot, int step, SlotPair last)
     {
-        private ulong first;
-    }
-
-    /// <summary>One slot of the sampled rows, as bit sets.</summary>
-    private struct Column
-    {
-        public InlineArray4<int> Counts;
-        public int Total;
-        public BaseBits Bases;
-        public InlineArray8<ulong> Spanning;
-
-        public readonly bool IsVariable() =>
-            Total >= 8 && 20 * Math.Max(Math.Max(Counts[0], Counts[1]), Math.Max(Counts[2], Counts[3])) <= 19 * Total;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly ulong Any(int word) => Bases[4 * word] | Bases[4 * word + 1] | Bases[4 * word + 2] | Bases[4 * word + 3];
-
-        /// <summary>The rows with A-U, C-G or G-U, either way round.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly ulong Pairing(in Column other, int word)
+        do
         {
-            var at = 4 * word;
-            return (Bases[at] & other.Bases[at + 3]) | (Bases[at + 1] & other.Bases[at + 2])
-                | (Bases[at + 2] & (other.Bases[at + 1] | other.Bases[at + 3])) | (Bases[at + 3] & (other.Bases[at] | other.Bases[at + 2]));
+            slot += step;
         }
+        while ((uint)slot < (uint)sample.Slots && sample.Filled(slot) < Sparser * last.Both);
+
+        return (uint)slot < (uint)sample.Slots;
     }
 }

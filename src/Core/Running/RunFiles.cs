@@ -16,7 +16,7 @@ internal sealed class RunFiles : IDisposable
         this.request = request;
         try
         {
-            (Reference, ReferenceFile) = OpenIndex(request.Reference, LearntExtras.All);
+            (Reference, ReferenceFile) = OpenIndex(request.Reference, LearntExtras.For(request.Options.Effort));
             foreach (var (role, path) in request.Attachments)
             {
                 if (role == Attachment.SearchDatabase)

@@ -10,8 +10,8 @@ namespace Ribomesh.Cli.Tests.Pinned;
 public sealed class ExampleChecksumTests : AlignTestBase
 {
     [Theory]
-    [InlineData("--method poa", "94bb638bc5ecfafc", "f2be18e133fd154d")]
-    [InlineData("--search --quality", "94bb638bc5ecfafc", "45c29b37c85cc07e")]
+    [InlineData("--method poa", "afa08119b5b56902", "f96a7bf66d8d6714")]
+    [InlineData("--search --quality", "afa08119b5b56902", "472abd485b44970f")]
     [InlineData("--method sina", "c70abd40d83b7ab5", "c230a2cf7768c41e")]
     [InlineData("--method nast", "ef952e7155658583", "0261083429f0d3f9")]
     public void The_example_gives_the_same_rows_and_report_as_before(string options, string rows, string report)

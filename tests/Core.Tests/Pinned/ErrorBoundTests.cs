@@ -19,7 +19,7 @@ public sealed class ErrorBoundTests
     private static readonly (int First, int Last) V4 = (2263, 4050);
 
     [Theory]
-    [InlineData("poa", 360, "whole", 2182)]
+    [InlineData("poa", 360, "whole", 1959)]
     [InlineData("poa", 360, "V4", 108)]
     [InlineData("poa", 20, "whole", 5986)]
     [InlineData("poa", 20, "V4", 213)]

@@ -38,6 +38,7 @@ internal sealed class AnchorChain(int margin)
     private readonly List<Segment> segments = [];
     private readonly List<Anchor> chain = [];
     private readonly List<Anchor> anchors = [];
+    private readonly List<Anchor> trimmed = [];
     private int[] queryKmers = [];
     private int[] backboneKmers = [];
 
@@ -65,6 +66,26 @@ internal sealed class AnchorChain(int margin)
                 KeepCertain(query[start..end], backbone.Accepted.AsSpan(start + diagonal, end - start), start, diagonal, query.Length);
             }
         }
+    }
+
+    /// <summary>The anchors without this many bases at each end; valid until the next call.</summary>
+    public ReadOnlySpan<Anchor> Trimmed(int bases)
+    {
+        if (bases == 0)
+        {
+            return Anchors;
+        }
+
+        trimmed.Clear();
+        foreach (var (start, end, diagonal) in Anchors)
+        {
+            if (end - start > 2 * bases)
+            {
+                trimmed.Add(new Anchor(start + bases, end - bases, diagonal));
+            }
+        }
+
+        return CollectionsMarshal.AsSpan(trimmed);
     }
 
     /// <summary>How many bases, or backbone positions if those are more, both of two consecutive matches claim.</summary>

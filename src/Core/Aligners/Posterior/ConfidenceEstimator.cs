@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ribomesh.Aligners.Posterior.Learning;
 using Ribomesh.Numerics;
 
 namespace Ribomesh.Aligners.Posterior;
@@ -7,10 +8,10 @@ namespace Ribomesh.Aligners.Posterior;
 /// Turns the posterior of each base's chosen column into the probability that the column is right. The two differ because the model lets an
 /// inserted base stand nowhere, while in a row it has a column, which its neighbours often force. One for each thread.
 /// </summary>
-internal sealed class ConfidenceEstimator
+internal sealed class ConfidenceEstimator(ConfidenceCurve curve)
 {
     /// <summary>Bases with this posterior are left as they are.</summary>
-    private const float Certain = 0.995f;
+    private const float Certain = ConfidenceCurve.Certain;
 
     /// <summary>How often a base that matches no column turns out to be in the right free one.</summary>
     private const float GuessIsRight = 0.2f;
@@ -74,6 +75,11 @@ internal sealed class ConfidenceEstimator
                     {
                         value = float.MaxNative(Least, value + Lift * (1 - value) * (1 - value));
                     }
+                }
+
+                foreach (ref var value in confidence[from..to])
+                {
+                    value = curve.Apply(value);
                 }
 
                 from = to;

@@ -124,7 +124,7 @@ internal abstract unsafe class ForwardBackward
     {
         Debug.Assert(Total > 0 && graph.NodeCount <= rows.Length, "The forward pass found a path through this graph.");
         var touchesEdge = false;
-        foreach (var (n, block, likelyLanes, scale) in likely.AsSpan(0, RunBackward(graph, likely)))
+        foreach (var (n, block, likelyLanes, scale) in likely.AsSpan(0, RunBackward(graph, likely, posteriors.LeastKept)))
         {
             ref readonly var node = ref graph.Nodes[n];
             var products = Cells + rows[n].Origin + block * CellStride;
@@ -148,7 +148,7 @@ internal abstract unsafe class ForwardBackward
     /// <summary>
     /// Replaces each match row by its product with the backward one, lists the blocks with likely lanes, and counts those.
     /// </summary>
-    private protected abstract int RunBackward(WindowGraph graph, LikelyLanes[] likely);
+    private protected abstract int RunBackward(WindowGraph graph, LikelyLanes[] likely, float leastLikely);
 
     /// <summary>2 to a power that is not positive; 0 where that could not matter.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -173,7 +173,7 @@ internal abstract unsafe class ForwardBackward
     }
 
     /// <summary>
-    /// The lanes of a block that exceed <see cref="Posteriors.Floor"/>, and what turns their products into probabilities.
+    /// The lanes of a block that exceed <see cref="Posteriors.LeastKept"/>, and what turns their products into probabilities.
     /// </summary>
     private protected readonly record struct LikelyLanes(int Node, int Block, uint Lanes, float Scale);
 

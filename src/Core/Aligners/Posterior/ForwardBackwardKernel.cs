@@ -10,14 +10,14 @@ internal sealed unsafe class ForwardBackward<T> : ForwardBackward
 {
     private static ReadOnlySpan<float> FirstLane => [1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
-    private protected override int RunBackward(WindowGraph graph, LikelyLanes[] likely)
+    private protected override int RunBackward(WindowGraph graph, LikelyLanes[] likely, float leastLikely)
     {
         fixed (Node* nodes = graph.Nodes)
         fixed (Link* links = graph.Links)
         fixed (Row* rows = Rows)
         fixed (LikelyLanes* found = likely)
         {
-            var count = (int)(Backward(graph, nodes, links, rows, found) - found);
+            var count = (int)(Backward(graph, nodes, links, rows, found, leastLikely) - found);
             Debug.Assert(count < likely.Length, "The list has an entry for each block, and one to spare.");
             return count;
         }
@@ -34,10 +34,10 @@ internal sealed unsafe class ForwardBackward<T> : ForwardBackward
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private LikelyLanes* Backward(WindowGraph graph, Node* nodes, Link* links, Row* rows, LikelyLanes* found)
+    private LikelyLanes* Backward(WindowGraph graph, Node* nodes, Link* links, Row* rows, LikelyLanes* found, float leastLikely)
     {
         float* cells = Cells, query = Query;
-        var (inverseTotal, floorOfTotal) = ((float)(1 / Total), (float)(Posteriors.Floor * Total));
+        var (inverseTotal, floorOfTotal) = ((float)(1 / Total), (float)(leastLikely * Total));
         var (decay, floor) = (new Decay(graph), T.Broadcast(Negligible));
         for (var n = graph.NodeCount - 1; n >= 0; n--)
         {

@@ -40,9 +40,10 @@ internal sealed class PoaAligner : IAligner
     private readonly FamilyGraph graph;
     private readonly WindowSolver solver;
     private readonly ColumnDecoder decoder;
-    private readonly ConfidenceEstimator estimator = new();
+    private readonly ConfidenceEstimator estimator;
     private readonly Posteriors posteriors = new();
     private readonly SecondPass secondPass;
+    private readonly int anchorTrim;
     private readonly List<Window> windows = [];
     private readonly List<WindowGraph> windowGraphs = [];
     private readonly List<int> inserted = [];
@@ -55,10 +56,15 @@ internal sealed class PoaAligner : IAligner
         solver = new WindowSolver(index.Columns, model, Lanes.VectorBits);
         decoder = new ColumnDecoder(index.Columns, index.Width);
         secondPass = new SecondPass(index, model, solver);
+        estimator = new ConfidenceEstimator(model.Confidence);
+        anchorTrim = model.Plan.AnchorTrim;
     }
 
     /// <summary>The family and anchors of the query last prepared.</summary>
     public FamilyGraph Graph => graph;
+
+    /// <summary>A count of the work on matrices and lattices so far. Unlike a time, it is the same on every machine.</summary>
+    public long Work => solver.Work + secondPass.Work;
 
     /// <summary>The windows of the query last aligned.</summary>
     public IReadOnlyList<Window> Windows => windows;
@@ -188,7 +194,7 @@ internal sealed class PoaAligner : IAligner
 
     private void FindPosteriors(ReadOnlySpan<byte> query)
     {
-        var anchors = graph.Chain.Score < TrustedChain ? [] : graph.Chain.Anchors;
+        var anchors = graph.Chain.Score < TrustedChain ? [] : graph.Chain.Trimmed(anchorTrim);
         ListWindows(anchors, query.Length);
         var bonus = HomologyTest.IsEvident(this) ? 1 + (float)Math.Clamp(3 * (Distant - graph.Family.NearestIdentity), 0, 0.25) : 1;
         posteriors.Reset(query.Length);

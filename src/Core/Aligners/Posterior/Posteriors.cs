@@ -10,13 +10,16 @@ internal readonly record struct Candidate(int Column, float Probability, int Nex
 /// <summary>The likely columns of each base of one query. A base's candidates must be added from the last column to the first.</summary>
 internal sealed class Posteriors
 {
-    /// <summary>Less likely columns are not kept.</summary>
+    /// <summary>The decoder has no use for less likely columns.</summary>
     public const float Floor = 0.01f;
 
     private const float EvenOdds = 0.5f;
 
     private int[] first = [];
     private Candidate[] candidates = new Candidate[1024];
+
+    /// <summary>Less likely columns are not kept.</summary>
+    public float LeastKept { get; init; } = Floor;
 
     public int Count { get; private set; }
 

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Ribomesh.Aligners.Posterior.Learning;
+using Ribomesh.Aligners.Posterior.Refining;
 using Ribomesh.Numerics;
 using Ribomesh.Reference;
 
@@ -24,18 +26,41 @@ internal sealed class ScoringModel
     /// <summary>Edges that at least this share of the reference's rows take are in every graph, whatever the family.</summary>
     private const float CommonShare = 0.01f;
 
-    private readonly float[] shareOdds = new float[ShareSteps + 1];
+    /// <summary>What is learnt leaves the power of edges and the cost of extending a gap at least this.</summary>
+    private const double LeastSlope = 0.1;
 
+    private readonly float[] shareOdds = new float[ShareSteps + 1];
+    private readonly ColumnLayout layout;
+    private readonly Lazy<HelixModel> helices;
+
+    /// <summary>A model for the first pass alone, which has learnt nothing.</summary>
     /// <param name="index">The reference.</param>
     /// <param name="settings">The scores.</param>
     /// <param name="isNormalised">Makes the odds those of a probability model, as the test for homology needs.</param>
     public ScoringModel(ReferenceIndex index, ScoringSettings settings, bool isNormalised = false)
+        : this(index, settings, EffortPlan.Plain, Lessons.None, null, isNormalised)
     {
-        var layout = index.Columns;
-        Settings = settings;
+    }
+
+    /// <summary>A model with what the reference has taught for this effort.</summary>
+    public ScoringModel(ReferenceIndex index, ScoringSettings settings, Effort effort)
+        : this(index, settings, EffortPlan.Of(effort, index), Lessons.Of(index, effort), null)
+    {
+    }
+
+    /// <param name="heldOut">Rows that the column statistics must know nothing of.</param>
+    public ScoringModel(
+        ReferenceIndex index, ScoringSettings settings, EffortPlan plan, Lessons lessons, HeldOutRows? heldOut, bool isNormalised = false)
+    {
+        layout = heldOut?.Layout ?? index.Columns;
+        var costs = lessons.Costs ?? new LearntCosts(layout);
+        Plan = plan with { FollowsRelatives = plan.FollowsRelatives && lessons.FollowsRelatives };
+        Confidence = lessons.Confidence;
+        Settings = settings = Corrected(settings, lessons, costs);
         Pairs = index.Pairs.IsEmpty || settings.Pairing + settings.PairedGaps == 0
             ? null
             : PairOdds.Of(layout, index.Pairs, settings.Pairing, settings.PairedGaps);
+        helices = new(() => new HelixModel(index, Settings, heldOut is null ? null : heldOut.Contains));
         float match = Odds(settings.Match), transition = Odds(settings.Transition), transversion = Odds(settings.Transversion);
         var scale = (float)(1 - settings.ProfileShare) * (isNormalised ? 4 / (match + transition + 2 * transversion) : 1);
         (Match, Transition, Transversion) = (match * scale, transition * scale, transversion * scale);
@@ -51,34 +76,31 @@ internal sealed class ScoringModel
         Slots = new SlotOdds[layout.Slots.Length];
         for (var i = 0; i < Slots.Length; i++)
         {
-            ref readonly var slot = ref layout.Slots[i];
-            var frequencies = (Vector128.Create((float)slot.A, slot.C, slot.G, slot.T) + Vector128.Create(PseudoCount))
-                / (slot.A + slot.C + slot.G + slot.T + 4 * PseudoCount);
-            var relief = settings.VariableRegionRelief * gaps.Variability[slot.CoresBefore];
-            var next = slot.CoresBefore + slot.IsCore;
-            Slots[i] = new SlotOdds(
-                frequencies,
-                Vector128.Create(Profile(frequencies[0]), Profile(frequencies[1]), Profile(frequencies[2]), Profile(frequencies[3])),
-                Odds(Math.Min(relief + settings.GapHabit * gaps.InsertionHabit[next] - settings.InsertionOpen, -LeastOpeningCost)),
-                Odds(Math.Min(relief + settings.GapHabit * gaps.DeletionHabit[next] - settings.DeletionOpen, -LeastOpeningCost)));
+            Slots[i] = OddsOfSlot(i, gaps, costs);
         }
 
         EdgeShares = new float[layout.Edges.Length];
+        EdgeOdds = new float[layout.Edges.Length];
         CommonEdges = new ulong[layout.Edges.Length / 64 + 1];
         FirstEdgeTo = new int[Slots.Length + 1];
+        var referencePower = costs[GeneWeight.ReferenceEdges];
         for (var i = 0; i < EdgeShares.Length; i++)
         {
             var (from, to, rows) = layout.Edges[i];
             var isCoreStep = from >= 0 && layout.Slots[from].IsCore + layout.Slots[to].IsCore == 2
                 && layout.Slots[from].CoresBefore + 1 == layout.Slots[to].CoresBefore;
             EdgeShares[i] = (rows + (isCoreStep ? PseudoCount : 0)) / layout.Slots[to].Spanning;
+            EdgeOdds[i] = Odds(costs.Weights[costs.PlaceOfEdge(i)] + (referencePower == 0 ? 0 : referencePower * LogReferenceShare(i)));
             CommonEdges[i >> 6] |= isCoreStep || (from >= 0 && EdgeShares[i] >= CommonShare) ? 1UL << i : 0;
             FirstEdgeTo[to + 1] = i + 1;
         }
-
-        float Profile(float frequency) => (float)(settings.ProfileShare * PortableMath.Pow(4 * frequency, settings.ProfilePower));
     }
 
+    public EffortPlan Plan { get; }
+
+    public ConfidenceCurve Confidence { get; }
+
+    /// <summary>The scores that were asked for, with what was learnt for the whole gene.</summary>
     public ScoringSettings Settings { get; }
 
     public float Match { get; }
@@ -102,8 +124,14 @@ internal sealed class ScoringModel
     /// <summary>By slot; null if base pairs play no part.</summary>
     public PairOdds[]? Pairs { get; }
 
+    /// <summary>The same pairs for the inside-outside pass; made on first use.</summary>
+    public HelixModel Helices => helices.Value;
+
     /// <summary>For each edge, the share of the rows around it that take it.</summary>
     public float[] EdgeShares { get; }
+
+    /// <summary>For each edge, the learnt factor for taking it.</summary>
+    public float[] EdgeOdds { get; }
 
     /// <summary>A bit for each edge.</summary>
     public ulong[] CommonEdges { get; }
@@ -120,11 +148,68 @@ internal sealed class ScoringModel
         return shareOdds[Math.Clamp(step, 0, ShareSteps)];
     }
 
-    private static float Odds(double score) => (float)PortableMath.Exp(score);
+    /// <summary>The logarithm of the share of the whole reference's rows in an edge's first slot that take it.</summary>
+    public double LogReferenceShare(int edge) => layout.Edges[edge] is { From: >= 0 and var from, Rows: var rows }
+        ? PortableMath.Log((rows + PseudoCount) / (layout.Slots[from].Filled + 2 * PseudoCount))
+        : 0;
+
+    private static float Odds(double score) => score == 0 ? 1 : (float)PortableMath.Exp(score);
+
+    private static ScoringSettings Corrected(ScoringSettings settings, Lessons lessons, LearntCosts costs) => settings with
+    {
+        Closeness = settings.Closeness * lessons.Closeness,
+        Pairing = settings.Pairing * lessons.Pairing,
+        PairedGaps = settings.PairedGaps * lessons.Pairing,
+        EdgePower = Math.Max(settings.EdgePower + costs[GeneWeight.FamilyEdges], LeastSlope),
+        InsertionOpen = settings.InsertionOpen - costs[GeneWeight.InsertionOpen],
+        InsertionExtend = Math.Max(settings.InsertionExtend - costs[GeneWeight.InsertionExtend], LeastSlope),
+        DeletionOpen = settings.DeletionOpen - costs[GeneWeight.DeletionOpen],
+        DeletionExtend = Math.Max(settings.DeletionExtend - costs[GeneWeight.DeletionExtend], LeastSlope),
+    };
+
+    private SlotOdds OddsOfSlot(int i, GapStatistics gaps, LearntCosts costs)
+    {
+        ref readonly var slot = ref layout.Slots[i];
+        var frequencies = (Vector128.Create((float)slot.A, slot.C, slot.G, slot.T) + Vector128.Create(PseudoCount))
+            / (slot.A + slot.C + slot.G + slot.T + 4 * PseudoCount);
+        Span<float> profile = stackalloc float[4], learnt = stackalloc float[4];
+        for (var code = 0; code < 4; code++)
+        {
+            var logOdds = PortableMath.Log(4 * frequencies[code]);
+            profile[code] = (float)(Settings.ProfileShare * PortableMath.Exp(Settings.ProfilePower * logOdds));
+            learnt[code] = Odds(costs[i, (SlotWeight)code] + costs[i, SlotWeight.Match] + costs[GeneWeight.ReferenceBases] * logOdds);
+        }
+
+        var relief = Settings.VariableRegionRelief * gaps.Variability[slot.CoresBefore];
+        var next = slot.CoresBefore + slot.IsCore;
+        var insertion = relief + Settings.GapHabit * gaps.InsertionHabit[next] - Settings.InsertionOpen;
+        var deletion = relief + Settings.GapHabit * gaps.DeletionHabit[next] - Settings.DeletionOpen;
+        return new SlotOdds(
+            frequencies,
+            Vector128.Create<float>(profile),
+            Vector128.Create<float>(learnt),
+            Odds(Math.Min(insertion + costs[i, SlotWeight.InsertionOpen], -LeastOpeningCost)),
+            Odds(Math.Min(deletion + costs[i, SlotWeight.DeletionOpen], -LeastOpeningCost)),
+            Math.Max(slot.Filled, PseudoCount) / slot.Spanning,
+            Odds(costs[i, SlotWeight.Start]),
+            Odds(costs[i, SlotWeight.End]));
+    }
 }
 
 /// <param name="Frequencies">The whole reference's bases in the column.</param>
 /// <param name="Profile">Their part of the match odds.</param>
+/// <param name="Learnt">The learnt factor for matching each base there.</param>
 /// <param name="InsertionOpen">The odds of an insertion after the column.</param>
 /// <param name="DeletionOpen">The odds of a deletion after the column.</param>
-internal readonly record struct SlotOdds(Vector128<float> Frequencies, Vector128<float> Profile, float InsertionOpen, float DeletionOpen);
+/// <param name="FilledShare">The share of the rows around the column that fill it.</param>
+/// <param name="Start">The learnt factor for a path's first match being there.</param>
+/// <param name="End">The same for its last.</param>
+internal readonly record struct SlotOdds(
+    Vector128<float> Frequencies,
+    Vector128<float> Profile,
+    Vector128<float> Learnt,
+    float InsertionOpen,
+    float DeletionOpen,
+    float FilledShare,
+    float Start,
+    float End);

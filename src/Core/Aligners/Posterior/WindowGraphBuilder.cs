@@ -17,6 +17,7 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
     private const int EdgesPerWord = 64;
 
     private readonly int[] nodeOfSlot = new int[layout.Slots.Length];
+    private readonly int[] edgeOfLink = new int[layout.Edges.Length];
     private readonly Flow[] flows = new Flow[layout.Slots.Length];
 
     /// <summary>
@@ -113,6 +114,7 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
                     var isCoreStep = slot.IsCore != 0 && slot.CoresBefore > 0 && from == layout.CoreSlots[slot.CoresBefore - 1];
                     coreStepLink = isCoreStep ? linkCount : coreStepLink;
                     var weight = family.EdgeWeights[edge] + model.ReferenceEdges * flows[source].Cover * model.EdgeShares[edge];
+                    edgeOfLink[linkCount] = edge;
                     links[linkCount++] = new Link(source, nodeCount - 1, weight, NextOutgoing: -1);
                 }
 
@@ -163,7 +165,7 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
         ref readonly var odds = ref model.Slots[flow.Slot];
         var (filled, bases) = family.At(flow.Slot, slot);
         var cover = flow.Cover;
-        var referenceWeight = model.ReferenceEdges * cover * slot.Filled / slot.Spanning;
+        var referenceWeight = model.ReferenceEdges * cover * odds.FilledShare;
         flow.Weight = filled + referenceWeight;
 
         // Ambiguous bases, and the reference's own weight, are spread as the column's bases are.
@@ -175,6 +177,7 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
         var transitions = Vector128.Shuffle(shares, Vector128.Create(2, 3, 0, 1));
         var transversions = Vector128.Shuffle(shares + transitions, Vector128.Create(1, 0, 1, 0));
         node.Emission = shares * model.Match + transitions * model.Transition + transversions * model.Transversion + odds.Profile;
+        node.Emission *= odds.Learnt;
         node.Column = slot.Column;
         (node.InsertionOpen, node.DeletionOpen, node.FirstOutgoing) = (odds.InsertionOpen, odds.DeletionOpen, -1);
         node.Start = node.ClippedStart = node.End = node.ClippedEnd = 0;
@@ -183,21 +186,21 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
             var anywhere = model.OddsOfShare(flow.Weight / cover) * model.PartialEnd;
             if (window.IsStartOpen)
             {
-                (node.Start, node.ClippedStart) = EndOdds(family.Starting[flow.Slot], anywhere, model, family);
+                (node.Start, node.ClippedStart) = EndOdds(family.Starting[flow.Slot], anywhere, odds.Start, model, family);
             }
 
             if (window.IsEndOpen)
             {
-                (node.End, node.ClippedEnd) = EndOdds(family.Ending[flow.Slot], anywhere, model, family);
+                (node.End, node.ClippedEnd) = EndOdds(family.Ending[flow.Slot], anywhere, odds.End, model, family);
             }
         }
     }
 
     /// <summary>Where relatives end, the query is likely to end too, or to run on beyond the gene.</summary>
-    private static (float Whole, float Clipped) EndOdds(int weight, float anywhere, ScoringModel model, FamilyProfile family)
+    private static (float Whole, float Clipped) EndOdds(int weight, float anywhere, float learnt, ScoringModel model, FamilyProfile family)
     {
         var withRelatives = weight == 0 ? 0 : model.OddsOfShare((float)weight / family.TotalWeight);
-        return (anywhere + withRelatives, anywhere * model.Clip + withRelatives * GeneEndClip);
+        return (learnt * (anywhere + withRelatives), learnt * (anywhere * model.Clip + withRelatives * GeneEndClip));
     }
 
     /// <summary>
@@ -218,7 +221,7 @@ internal sealed class WindowGraphBuilder(ColumnLayout layout)
         for (var i = 0; i < links.Length; i++)
         {
             ref var link = ref links[i];
-            link.Odds = model.OddsOfShare(link.Odds / flows[link.From].Leaving);
+            link.Odds = model.OddsOfShare(link.Odds / flows[link.From].Leaving) * model.EdgeOdds[edgeOfLink[i]];
             link.NextOutgoing = nodes[link.From].FirstOutgoing;
             nodes[link.From].FirstOutgoing = i;
         }

@@ -17,12 +17,17 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
     /// <summary>A band starts with this many lanes on each side, and one more for so many bases; it then grows by this factor.</summary>
     private const int LeastMargin = 8, BasesPerLane = 8, Widening = 4;
 
+    private const int WorkPerBlock = 4;
+
     private const int Unbanded = 1 << 28;
 
     private readonly WindowGraphBuilder builder = new(layout);
     private readonly ForwardBackward matrix = ForwardBackward.Create(vectorBits);
     private readonly float insertionExtend = (float)PortableMath.Exp(-model.Settings.InsertionExtend);
     private readonly float deletionExtend = (float)PortableMath.Exp(-model.Settings.DeletionExtend);
+
+    /// <summary>The work of <see cref="Solve"/> so far, in steps that take about as long as a base does outside the matrix.</summary>
+    public long Work { get; private set; }
 
     public void Build(WindowGraph graph, FamilyProfile family, Backbone backbone, Window window)
     {
@@ -47,8 +52,15 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
         var (low, high) = Diagonals(window);
         var isAnchored = !window.IsStartOpen || !window.IsEndOpen;
         var margin = isAnchored ? LeastMargin + Math.Min(window.Bases, window.Positions) / BasesPerLane : Unbanded;
-        for (; graph.SetBand(window.Bases, low - margin, high + margin) <= ForwardBackward.BlockLimit; margin *= Widening)
+        for (; ; margin *= Widening)
         {
+            var blocks = graph.SetBand(window.Bases, low - margin, high + margin);
+            if (blocks > ForwardBackward.BlockLimit)
+            {
+                return;
+            }
+
+            Work += WorkPerBlock * blocks;
             var isWhole = margin >= window.Bases + window.Positions;
             if (matrix.Forward(graph, query.Slice(window.FirstBase, window.Bases)))
             {

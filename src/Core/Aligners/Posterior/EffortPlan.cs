@@ -1,0 +1,46 @@
+using Ribomesh.Reference;
+
+namespace Ribomesh.Aligners.Posterior;
+
+/// <summary>What an <see cref="Effort"/> computes. Doubt is the number of bases that the first pass expects to misplace.</summary>
+internal sealed record EffortPlan
+{
+    private const float Never = float.PositiveInfinity;
+
+    /// <summary>Up to this length, a gene's lattice costs tens of microseconds, and a single helix is a large share of its bases.</summary>
+    private const int ShortGene = 200;
+
+    /// <summary>Enough to free the ends of a query, which an anchor reaches with no support from beyond them.</summary>
+    private const int Trim = 3;
+
+    private const float WindowDoubt = 2, NormalDoubt = 0.3f, ThoroughDoubt = 0.1f;
+
+    /// <summary>The first pass alone.</summary>
+    public static EffortPlan Plain { get; } = new();
+
+    /// <summary>The bases that are taken off each end of every anchor, and left to the matrix.</summary>
+    public int AnchorTrim { get; init; }
+
+    /// <summary>A window with this much doubt is solved again, knowing what the first pass put opposite each paired column.</summary>
+    public float DoubtForPairs { get; init; } = Never;
+
+    /// <summary>A query with this much doubt gets a lattice and the inside-outside pass instead.</summary>
+    public float DoubtForLattice { get; init; } = Never;
+
+    /// <summary>The least likely match that the lattice has.</summary>
+    public float LatticeFloor { get; init; } = 1e-3f;
+
+    /// <summary>Whether paths may also be weighed by the single relatives that they follow.</summary>
+    public bool FollowsRelatives { get; init; }
+
+    public bool UsesLattice => DoubtForLattice < Never;
+
+    public static EffortPlan Of(Effort effort, ReferenceIndex index) => effort switch
+    {
+        Effort.Fast => Plain,
+        Effort.Thorough =>
+            new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = ThoroughDoubt, FollowsRelatives = true },
+        _ when index.FullLength <= ShortGene => new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = NormalDoubt },
+        _ => new() { DoubtForPairs = WindowDoubt },
+    };
+}
