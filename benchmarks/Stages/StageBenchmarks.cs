@@ -77,7 +77,7 @@ public class StageBenchmarks
     public void Decode() => Each(one =>
     {
         var length = one.Masks.Length;
-        decoder.Decode(one.Posteriors, 0, length, length <= Work.Index.Width, 0..length, columns.AsSpan(0, length), confidence);
+        decoder.Decode(one.Posteriors, 0..length, 0..Work.Index.Width, keepAll: false, columns.AsSpan(0, length), confidence);
     });
 
     [Benchmark(OperationsPerInvoke = Queries)]

@@ -1,4 +1,6 @@
 using System.Text;
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Formats;
 using Ribomesh.Pipeline;
@@ -58,7 +60,7 @@ internal sealed class Workload
             (Query, Masks) = (result.Query, Nucleotide.Encode(result.Query.Residues));
             Row = Query with { Residues = result.Placement!.Residues, Columns = result.Placement.Columns, Width = index.Width };
             var finder = new NearestRelatives(index, exhaustive: false);
-            var aligner = new PoaAligner(index, workload.Pipeline.Model, finder, new RoomPolicy(KeepsEnds: true, Shifts: true));
+            var aligner = new PoaAligner(index, workload.Pipeline.Model, finder, InsertionPolicy.Auto);
             aligner.Align(Masks, null);
             var graph = aligner.Graph;
             (Members, FromCore, ToCore) = (graph.Family.Members.ToArray(), graph.Profile.FromCore, graph.Profile.ToCore);

@@ -63,7 +63,9 @@ internal sealed class MethodFlags : IFlagGroup
     private readonly Option<double> threshold = Flag.Fraction(
         "--variability-threshold", "sina: the share that this vote must exceed.", 0.8);
     private readonly Choice<InsertionPolicy> insertion = new(
-        "--insertion", "What to do with an insertion that has no room; forbid is for sina.");
+        "--insertion",
+        "An insertion that has no room. auto: pushes a few neighbours aside, or else is taken out and listed; shift: pushes any number; "
+        + "remove: pushes none; forbid is for sina.");
     private readonly Option<bool> profile = Flag.Switch("--profile", "sina: align to the family's column profile instead of its graph.");
 
     private Option[] TemplateFlags => [kmerLength, minLength, minGaps];

@@ -9,11 +9,13 @@ namespace Ribomesh.Cli.Flags;
 /// <summary>The flags that name the outputs of a run.</summary>
 internal sealed class OutputFlags
 {
+    public const string MothurFlag = "--mothur";
+
     private readonly Dictionary<string, Option<string>> files = [];
     private readonly Choice<AlignmentFormat> format = new("--format", "The format of the aligned rows, whatever the file's name.");
 
     private readonly Option<bool> mothur = Flag.Switch(
-        "--mothur", "Write .align, .align_report and .flip.accnos as mothur's align.seqs does, named after -o or else the input file.");
+        MothurFlag, "Write .align, .align_report and .flip.accnos as mothur's align.seqs does, named after -o or else the input file.");
 
     public OutputFlags()
     {

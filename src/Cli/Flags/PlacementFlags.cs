@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Pipeline;
 using Ribomesh.Results;
 using Ribomesh.Tools.Evaluation;
@@ -13,7 +15,9 @@ internal sealed class PlacementFlags : IFlagGroup
         "--strand", "The orientations to try; 'all' adds reversed without complementing, and the converse.");
 
     private readonly Choice<Overhang> overhang = new(
-        "--overhang", "Unaligned ends: next to the aligned part, removed (and listed in the report), or at the alignment's edge.");
+        "--overhang",
+        "Flanks and unaligned ends. auto: a flank stands only outside the reference's gene; trim: not even there (the default with "
+        + "--mothur); attach: beside the gene; remove: all taken out; edge: at the alignment's edge. The report lists what is taken out.");
 
     private readonly Choice<Lowercase> lowercase = new("--lowercase", "The bases to write in lower case.");
 
@@ -50,7 +54,7 @@ internal sealed class PlacementFlags : IFlagGroup
         options = options with
         {
             Strand = strand.Read(parsed),
-            Overhang = overhang.Read(parsed),
+            Overhang = ReadOverhang(parsed),
             Lowercase = lowercase.Read(parsed),
             MinIdentity = parsed.GetValue(minIdentity),
             MaxIdentity = parsed.GetValue(maxIdentity),
@@ -61,12 +65,19 @@ internal sealed class PlacementFlags : IFlagGroup
             KeepConfidence = parsed.GetValue(keepConfidence),
             Scoring = parsed.GetValue(settings) is { } file ? SettingsFile.Read(file) : options.Scoring,
         };
-        if (options.Prealigned && (options.Realign || options.Overhang != Overhang.Attach || options.Strand == StrandChoice.All))
+        if (options.Prealigned && (options.Realign || options.Overhang is not (Overhang.Auto or Overhang.Attach) || options.Strand == StrandChoice.All))
         {
             throw new UsageException("--prealigned keeps the columns as they are, so it excludes --realign, --overhang and --strand all");
         }
 
         parsed.Refuse(options.Prealigned, "has no effect with --prealigned", settings, keepConfidence);
         return options;
+    }
+
+    /// <summary>mothur trims a read to the reference's gene, and its later commands count on that.</summary>
+    private Overhang ReadOverhang(ParseResult parsed)
+    {
+        var isForMothur = parsed.GetResult(OutputFlags.MothurFlag) is OptionResult mothur && mothur.GetValueOrDefault<bool>();
+        return isForMothur && !parsed.Has(overhang.Option) && !parsed.GetValue(prealigned) ? Overhang.Trim : overhang.Read(parsed);
     }
 }

@@ -1,3 +1,5 @@
+using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.DeNovo;
 using Ribomesh.Output;
@@ -31,7 +33,15 @@ internal static class ScaffoldAlignment
         var chosen = Representatives.Choose(records, size, options.Seed, workers);
         var scaffold = new Scaffold(alignDeNovo(Array.ConvertAll(chosen, i => records[i])), longest.Residues.Length, PackedRows.WidthLimit);
         using var index = ReferenceIndex.FromRecords(scaffold.Rows.Select(AsNucleotides));
-        using var pipeline = new AlignPipeline(index, new AlignOptions { Strand = StrandChoice.Forward, KeepConfidence = options.Assess });
+
+        // A de novo alignment has every base of every sequence.
+        using var pipeline = new AlignPipeline(index, new AlignOptions
+        {
+            Strand = StrandChoice.Forward,
+            Overhang = Overhang.Attach,
+            Method = new() { Insertion = InsertionPolicy.Shift },
+            KeepConfidence = options.Assess,
+        });
 
         var others = Enumerable.Range(0, records.Count).Except(chosen).Where(i => records[i].Residues.Length > 0).ToArray();
         using var placed = new PlacedRows([.. records], others);

@@ -82,6 +82,10 @@ internal sealed class SinaArguments
     public TEnum? Word<TEnum>(string name)
         where TEnum : struct, Enum => Text(name) is { } text ? ParseWord<TEnum>(name, text) : null;
 
+    /// <summary>One of those members of an enumeration that SINA has; the first if the option is not given.</summary>
+    public TEnum Word<TEnum>(string name, TEnum[] members)
+        where TEnum : struct, Enum => Text(name) is { } text ? ParseWord(name, text, members) : members[0];
+
     /// <summary>
     /// Each output's file, with the word of the --outtype that stands before its -o. The file is null for a last --outtype without one.
     /// </summary>
@@ -110,13 +114,14 @@ internal sealed class SinaArguments
     }
 
     /// <summary>A member of an enumeration, in any case, or a beginning that only one member has.</summary>
-    public static TEnum ParseWord<TEnum>(string name, string text)
+    public static TEnum ParseWord<TEnum>(string name, string text, TEnum[]? members = null)
         where TEnum : struct, Enum
     {
-        var words = Array.ConvertAll(Enum.GetNames<TEnum>(), Flag.Spelling);
+        members ??= Enum.GetValues<TEnum>();
+        var words = Array.ConvertAll(members, member => Flag.Spelling(member.ToString()));
         var found = Array.FindAll(words, word => text.Length > 0 && word.StartsWith(text, StringComparison.OrdinalIgnoreCase));
         return found is [var only]
-            ? Enum.GetValues<TEnum>()[Array.IndexOf(words, only)]
+            ? members[Array.IndexOf(words, only)]
             : throw new UsageException($"{name} takes {string.Join(", ", words[..^1])} or {words[^1]}, not '{text}'");
     }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Formats;
 using Ribomesh.Pipeline;

@@ -1,4 +1,5 @@
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
 using Ribomesh.Pipeline;
@@ -48,7 +49,7 @@ internal static class SinaPipelineOptions
                     Turn.Revcomp => StrandChoice.Both,
                     _ => StrandChoice.All,
                 },
-                Overhang = arguments.Word<Overhang>("--overhang") ?? Overhang.Attach,
+                Overhang = arguments.Word("--overhang", [Overhang.Attach, Overhang.Remove, Overhang.Edge]),
                 Realign = arguments.Has("--realign"),
                 Method = Method(arguments) with { Family = Family(arguments, notices) },
             };
@@ -132,7 +133,7 @@ internal static class SinaPipelineOptions
                 ?? standard.VariabilityThreshold,
             Profile = profile,
         };
-        var insertion = arguments.Word<InsertionPolicy>("--insertion") ?? InsertionPolicy.Shift;
+        var insertion = arguments.Word("--insertion", [InsertionPolicy.Shift, InsertionPolicy.Forbid, InsertionPolicy.Remove]);
         var needsSina = (match ?? mismatch ?? open ?? extend ?? weight) is not null || (sina.Variability ?? voteField) is not null
             || profile || insertion == InsertionPolicy.Forbid;
         return new() { Kind = needsSina ? AlignmentMethod.Sina : AlignmentMethod.Poa, Sina = sina, Insertion = insertion };

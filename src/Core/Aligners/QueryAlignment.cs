@@ -9,7 +9,8 @@ internal sealed record QueryAlignment
     public const int Removed = -1;
 
     /// <summary>
-    /// The column of each query base, increasing, or <see cref="Removed"/>. Unaligned ends stand near the aligned part.
+    /// The column of each query base, increasing, or <see cref="Removed"/>. An aligner gives none to the head and the tail:
+    /// that is left to <see cref="RowEnds"/>.
     /// </summary>
     public required int[] Columns { get; init; }
 
@@ -45,6 +46,28 @@ internal sealed record QueryAlignment
 
     /// <summary>Whether the shifted bases are enough to cost the row about a percent of its identity.</summary>
     public static bool IsDistorted(int shifted, int aligned) => shifted > Math.Max(4, aligned / 100);
+
+    /// <summary>The same alignment for a query with more bases before and after, which have no columns.</summary>
+    public QueryAlignment WithFlanks(int before, int after)
+    {
+        return before + after == 0 ? this : this with
+        {
+            Columns = Padded(Columns, Removed),
+            Confidence = Confidence is null ? null : Padded(Confidence, 0),
+            Head = Head + before,
+            Tail = Tail + after,
+            Inserted = Array.ConvertAll(Inserted, position => position + before),
+            Unshifted = Unshifted is null ? null : Padded(Unshifted, Removed),
+        };
+
+        T[] Padded<T>(T[] items, T filler)
+        {
+            var padded = new T[before + items.Length + after];
+            Array.Fill(padded, filler);
+            items.CopyTo(padded, before);
+            return padded;
+        }
+    }
 }
 
 /// <summary>An alignment method. An instance holds scratch memory, and belongs to one thread.</summary>

@@ -9,4 +9,7 @@ internal sealed partial record AnalysisDescription
 
     /// <summary>The hits are rows of a separate database, not of the reference.</summary>
     public bool SearchDatabase { get; init; }
+
+    /// <summary>Whether results say where the gene lies. Those that the first release stored do not.</summary>
+    public bool GeneLocations { get; init; }
 }

@@ -134,7 +134,7 @@ internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
             search = new NeighbourSearch(inputs.Searched, options, kmers);
         }
 
-        return hits ??= search.Find(Placed, ExcludeSearched);
+        return hits ??= search.Find(Aligned, ExcludeSearched);
     }
 
     private void LoadRelatives(DifferenceMap map, KmerSearch kmers, Relative[] family, RowExclusion? exclude)

@@ -1,3 +1,4 @@
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Analysis;
 using Ribomesh.Pipeline;
 using Ribomesh.Results;

@@ -54,7 +54,7 @@ public sealed class AlignedRow
     /// <summary>For each of <see cref="Bases"/>, the probability that its column is right.</summary>
     public IReadOnlyList<float> Confidence => (placement.Confidence ?? []).AsReadOnly();
 
-    /// <summary>The bases that did not fit the reference's width, in runs. A position counts from 0 on the reference's strand.</summary>
+    /// <summary>Flanks and insertions that have no column, in runs. A position counts from 0 on the reference's strand.</summary>
     public IReadOnlyList<(int Position, string Bases)> RemovedBases => [.. placement.Removed.Select(run => (run.Position, run.Letters))];
 
     /// <summary>The name of the nearest row of the reference.</summary>

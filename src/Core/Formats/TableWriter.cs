@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Ribomesh.Formats.Writing;
 using Ribomesh.IO;
+using Ribomesh.Numerics;
 
 namespace Ribomesh.Formats;
 
@@ -81,6 +82,30 @@ internal abstract class TableWriter(IReadOnlyList<string> columns)
         return value is { } number && number.TryFormat(digits, out var length, default, CultureInfo.InvariantCulture)
             ? Literal(digits[..length])
             : Empty();
+    }
+
+    /// <summary>A small number, given as its natural logarithm, with two digits: 3.1e-45. Below the range of a double it is 0.</summary>
+    public TableWriter FromLogarithm(double? logarithm)
+    {
+        const double Ln10 = 2.302585092994046;
+        const int LeastExponent = -300;
+        if (logarithm is not { } value)
+        {
+            return Empty();
+        }
+
+        var exponent = (int)Math.Floor(value / Ln10);
+        if (exponent < LeastExponent)
+        {
+            return Literal("0"u8);
+        }
+
+        var tenths = (int)(10 * PortableMath.Exp(value - exponent * Ln10) + 0.5);
+        (tenths, exponent) = tenths < 100 ? (tenths, exponent) : (10, exponent + 1);
+        Span<byte> text = stackalloc byte[16];
+        (text[0], text[1], text[2], text[3]) = ((byte)('0' + tenths / 10), (byte)'.', (byte)('0' + tenths % 10), (byte)'e');
+        exponent.TryFormat(text[4..], out var written, provider: CultureInfo.InvariantCulture);
+        return Literal(text[..(4 + written)]);
     }
 
     /// <summary>A number with 0 to 9 decimals. NaN and infinity are empty.</summary>

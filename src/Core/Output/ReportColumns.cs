@@ -28,6 +28,8 @@ internal static class ReportColumns
     public const string SequenceQuality = "sequence_quality";
     public const string PairScore = "pair_score";
     public const string PintailQuality = "pintail_quality";
+    public const string GeneStart = "gene_start";
+    public const string GeneEnd = "gene_end";
     public const string Chimera = "chimera";
 
     /// <summary>With --file-column, it follows all others.</summary>
@@ -101,6 +103,15 @@ internal static class ReportColumns
             Text("chimera_right_parent", result => result.Findings?.Chimera?.RightParent, "The row that explains the rest."),
             Integer("chimera_breakpoint", result => result.Findings?.Chimera?.Breakpoint + 1, "The row's last base from the left parent."),
             Integer("chimera_breakpoint_column", result => result.Findings?.Chimera?.BreakpointColumn + 1, "That base's column.")),
+        .. When(
+            run.GeneLocations,
+            Integer(GeneStart, result => result.Placement?.Gene?.Start + 1,
+                "The gene's first base in the record as it came, from 1. On the reverse strand too it is the lower position."),
+            Integer(GeneEnd, result => result.Placement?.Gene?.End, "Its last base."),
+            new("e_value", "How many such genes random DNA of the record's length would have. It is 0 below 1e-300.",
+                (table, result) => table.FromLogarithm(result.Placement?.Gene?.LogEValue)),
+            Integer("further_copies", result => result.Placement?.Gene?.FurtherCopies,
+                "Other copies of the gene, whole or partial, that the record holds. Only the best one is aligned.")),
     ];
 
     public static string Word(Strand strand) => strand switch

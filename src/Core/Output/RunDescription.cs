@@ -22,7 +22,7 @@ internal sealed record RunDescription
     {
         Width = pipeline.Index.Width,
         Annotations = pipeline.Index.Annotations,
-        Analysis = pipeline.Description,
+        Analysis = pipeline.Description with { GeneLocations = true },
         ConfidenceAsked = confidenceAsked,
     };
 

@@ -19,6 +19,8 @@ internal sealed class RunSummary : ITagged<RunSummary>
         new("with bases removed", placement => placement.Removed.Length > 0),
         new($"with over {ManyShifted} bases shifted for lack of free columns", placement => placement.Shifted > ManyShifted,
             "To shift none, leave out inserted bases that have no room: --insertion remove, under any method but nast."),
+        new("with a further copy of the gene", placement => placement.Gene?.FurtherCopies > 0,
+            "Only the best copy in a record is aligned; the report's further_copies column names the records that have more."),
     ];
 
     private readonly long[] counts = new long[Tallies.Length];

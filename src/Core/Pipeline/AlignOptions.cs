@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
@@ -7,15 +8,6 @@ using Ribomesh.Formats;
 using Ribomesh.Results;
 
 namespace Ribomesh.Pipeline;
-
-internal enum StrandChoice
-{
-    Both,
-    Forward,
-
-    /// <summary>Also reversed without complementing, and complemented without reversing.</summary>
-    All,
-}
 
 internal enum Lowercase
 {
@@ -32,6 +24,7 @@ internal sealed record AlignOptions
 {
     public StrandChoice Strand { get; init; }
 
+    [WhenUnstated(Overhang.Attach)]
     public Overhang Overhang { get; init; }
 
     public Lowercase Lowercase { get; init; }
@@ -86,7 +79,7 @@ internal sealed record AlignOptions
         Analysis.Validate();
     }
 
-    public PublishedRequest ForPublishedMethod() => new(Method, Overhang, Realign, ExhaustiveFamilySearch);
+    public PublishedRequest ForPublishedMethod() => new(Method, Realign, ExhaustiveFamilySearch);
 
     /// <summary>Names only the options that are in use, so that an older node refuses only what it really lacks.</summary>
     public string ToJson() => JsonSerializer.Serialize(this, StoredJson.Sparse);

@@ -1,3 +1,4 @@
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
@@ -29,7 +30,7 @@ internal sealed class AlignPipeline : IDisposable
         // If the default aligner only finds the gene, it needs nothing that is learnt, which takes a moment if the index lacks it.
         var placesBases = options is { Prealigned: false, Method.Kind: AlignmentMethod.Poa };
         Model = placesBases ? new ScoringModel(index, options.Scoring, options.Effort) : new ScoringModel(index, options.Scoring);
-        Homology = new HomologyTest(index);
+        LocalModel = new LocalModel(index);
         if (options.Method.Kind != AlignmentMethod.Poa)
         {
             // What the method lacks in this reference is reported before any output is made.
@@ -69,7 +70,7 @@ internal sealed class AlignPipeline : IDisposable
 
     public ScoringModel Model { get; }
 
-    public HomologyTest Homology { get; }
+    public LocalModel LocalModel { get; }
 
     public RepeatedQueries? Repeats { get; }
 

@@ -9,12 +9,18 @@ using Ribomesh.Sequences;
 namespace Ribomesh.Pipeline;
 
 /// <summary>
-/// Turns an aligner's answer into the row to write: applies the overhang and case rules, and finds the nearest row. One for each thread.
+/// Turns an aligner's answer into the row to write: sets the case, lists the removed bases, and finds the nearest row. One for each thread.
 /// </summary>
 internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions options)
 {
     /// <summary>The nearest row by identity is nearly always among this many nearest by k-mers.</summary>
     private const int Compared = 8;
+
+    /// <summary>A row is not nearest merely by being identical where it covers the query: each base beyond it counts as this much of a gap.</summary>
+    private const double OverhangWeight = 0.1;
+
+    /// <summary>Confidence is summed as whole multiples of one over this, so that the order of the sum cannot matter.</summary>
+    private const int FixedPoint = 1 << 24;
 
     private readonly RowComparer comparer = new(index);
 
@@ -22,23 +28,24 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
     /// <param name="masks">Its bases, turned to the reference's strand.</param>
     /// <param name="strand">How they were turned.</param>
     /// <param name="alignment">Its arrays are taken over.</param>
+    /// <param name="gene">Where the gene was found, if it was.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Placement Build(SequenceRecord record, ReadOnlySpan<byte> masks, Strand strand, QueryAlignment alignment)
+    public Placement Build(SequenceRecord record, ReadOnlySpan<byte> masks, Strand strand, QueryAlignment alignment, GeneLocation? gene)
     {
         var (columns, confidence) = (alignment.Columns, alignment.Confidence);
         int head = alignment.Head, end = columns.Length - alignment.Tail;
-        MoveOverhang(columns, head, end);
         var letters = Letters(record, strand, alignment);
         RemovedBases[] removed = [];
         if (columns.AsSpan().Contains(QueryAlignment.Removed))
         {
             var all = columns;
             removed = RemovedRuns(letters, all);
-            (head, end) =
-                (head - all.AsSpan(0, head).Count(QueryAlignment.Removed), end - all.AsSpan(0, end).Count(QueryAlignment.Removed));
+            head -= all.AsSpan(0, head).Count(QueryAlignment.Removed);
+            end -= all.AsSpan(0, end).Count(QueryAlignment.Removed);
             masks = Kept(masks, all);
-            (letters, columns, confidence) =
-                (Kept<byte>(letters, all), Kept<int>(all, all), confidence is null ? null : Kept<float>(confidence, all));
+            letters = Kept<byte>(letters, all);
+            columns = Kept<int>(all, all);
+            confidence = confidence is null ? null : Kept<float>(confidence, all);
         }
 
         comparer.Load(masks[head..end], columns.AsSpan(head..end));
@@ -46,6 +53,7 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
         return new Placement
         {
             Strand = strand,
+            Gene = gene,
             Residues = letters,
             Columns = columns,
             Confidence = options.KeepConfidence ? confidence : null,
@@ -72,10 +80,10 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
         var sum = 0L;
         foreach (var value in values)
         {
-            sum += float.ConvertToIntegerNative<int>(value * (1 << 24));
+            sum += float.ConvertToIntegerNative<int>(value * FixedPoint);
         }
 
-        return (float)((double)sum / values.Length / (1 << 24));
+        return (float)((double)sum / values.Length / FixedPoint);
     }
 
     private static int LongestRun(int[] positions)
@@ -92,16 +100,16 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
 
     private static T[] Kept<T>(ReadOnlySpan<T> items, int[] columns)
     {
-        var kept = new List<T>(items.Length);
-        for (var i = 0; i < items.Length; i++)
+        var kept = new T[columns.Length - columns.AsSpan().Count(QueryAlignment.Removed)];
+        for (int i = 0, next = 0; i < items.Length; i++)
         {
             if (columns[i] != QueryAlignment.Removed)
             {
-                kept.Add(items[i]);
+                kept[next++] = items[i];
             }
         }
 
-        return [.. kept];
+        return kept;
     }
 
     private static RemovedBases[] RemovedRuns(byte[] letters, int[] columns)
@@ -122,27 +130,6 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
         }
 
         return [.. runs];
-    }
-
-    private void MoveOverhang(Span<int> columns, int head, int end)
-    {
-        if (options.Overhang == Overhang.Remove)
-        {
-            columns[..head].Fill(QueryAlignment.Removed);
-            columns[end..].Fill(QueryAlignment.Removed);
-        }
-        else if (options.Overhang == Overhang.Edge)
-        {
-            for (int j = 0, next = 0; j < head; j++)
-            {
-                columns[j] = columns[j] == QueryAlignment.Removed ? columns[j] : next++;
-            }
-
-            for (int j = columns.Length - 1, next = index.Width - 1; j >= end; j--)
-            {
-                columns[j] = columns[j] == QueryAlignment.Removed ? columns[j] : next--;
-            }
-        }
     }
 
     private byte[] Letters(SequenceRecord record, Strand strand, QueryAlignment alignment)
@@ -169,23 +156,20 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
             Ascii.ToLowerInPlace(letters.AsSpan(letters.Length - alignment.Tail), out _);
             foreach (var position in alignment.Inserted)
             {
-                letters[position] |= 0x20;
+                letters[position] = (byte)char.ToLowerInvariant((char)letters[position]);
             }
         }
 
         return letters;
     }
 
-    /// <summary>
-    /// A row that covers little of the query is not nearest merely by being identical there, so its missing part counts a tenth.
-    /// </summary>
     private (int Row, float Identity) Nearest(Relative[] family)
     {
         var (nearest, identity, best) = (family[0].Row, 0f, -1.0);
         foreach (var relative in family.AsSpan(0, Math.Min(family.Length, Compared)))
         {
             var comparison = comparer.Compare(relative.Row);
-            var closeness = comparison.Matches / (comparison.Overlap + 0.1 * comparison.QueryOverhang);
+            var closeness = comparison.Matches / (comparison.Overlap + OverhangWeight * comparison.QueryOverhang);
             (nearest, identity, best) = closeness > best ? (relative.Row, comparison.Identity, closeness) : (nearest, identity, best);
         }
 

@@ -1,4 +1,5 @@
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
@@ -20,9 +21,10 @@ internal sealed class RecordProcessor
     private readonly AlignOptions options;
     private readonly PoaAligner aligner;
 
-    // Aligns instead of the default aligner, once that has found the strand and passed the query.
+    // Aligns instead of the default aligner, once the gene is located.
     private readonly IAligner? chosen;
-    private readonly Orienter orienter;
+    private readonly GeneLocator locator;
+    private readonly RowEnds rowEnds;
     private readonly ContainedQueries contained;
     private readonly PlacementBuilder placements;
     private readonly AnalysisWorker? analysis;
@@ -32,17 +34,17 @@ internal sealed class RecordProcessor
     public RecordProcessor(AlignPipeline pipeline)
     {
         (this.pipeline, index, options) = (pipeline, pipeline.Index, pipeline.Options);
-        var room =
-            new RoomPolicy(KeepsEnds: options.Overhang != Overhang.Remove, Shifts: options.Method.Insertion != InsertionPolicy.Remove);
-        aligner = new PoaAligner(index, pipeline.Model, new NearestRelatives(index, options.ExhaustiveFamilySearch), room);
+        var insertion = options.Method.Insertion;
+        aligner = new PoaAligner(index, pipeline.Model, new NearestRelatives(index, options.ExhaustiveFamilySearch), insertion);
         chosen = options.Method switch
         {
             { Kind: not AlignmentMethod.Poa } => PublishedMethods.CreateAligner(index, options.ForPublishedMethod()),
             { Family: { } rules } => new PoaAligner(
-                index, pipeline.Model, new RuledRelatives(new FamilySelector(index, rules, options.ExhaustiveFamilySearch)), room),
+                index, pipeline.Model, new RuledRelatives(new FamilySelector(index, rules, options.ExhaustiveFamilySearch)), insertion),
             _ => null,
         };
-        orienter = new Orienter(index, aligner, pipeline.Homology, options.Strand);
+        locator = new GeneLocator(pipeline.LocalModel, aligner.Graph, options.Prealigned ? StrandChoice.Forward : options.Strand);
+        rowEnds = new RowEnds(index, options.Overhang, insertion, isPublishedMethod: options.Method.Kind != AlignmentMethod.Poa);
         contained = new ContainedQueries(index);
         placements = new PlacementBuilder(index, options);
         analysis = pipeline.Analyser?.CreateWorker(options.ExhaustiveFamilySearch);
@@ -106,7 +108,7 @@ internal sealed class RecordProcessor
             options.MaxIdentity < 1 ? PlaceAmongDistantRows(record, masks, ref exclude) : Place(record, masks, exclude);
         if (placement is null)
         {
-            return RecordResult.Refused(record, refusal, Explain(refusal));
+            return RecordResult.Refused(record, refusal, Explain(refusal, masks.Length));
         }
 
         if (placement.Identity < (float)options.MinIdentity)
@@ -120,53 +122,50 @@ internal sealed class RecordProcessor
         return new RecordResult(record, RecordStatus.Aligned, null, placement, findings);
     }
 
-    private string Explain(string refusal) =>
-        refusal != RecordStatus.NoRelatives ? "it fits the reference no better than chance; check that the reference is of the same gene"
-        : options.Method.Family is { Required: > 1 and var required }
-            ? $"its family has fewer than the {required} rows required; require fewer, or loosen the rules for relatives"
-        : "no reference row that the options allow shares a k-mer with it; loosen the rules for relatives";
+    private string Explain(string refusal, int length) => (refusal, options.Method.Family?.Required) switch
+    {
+        (RecordStatus.NoRelatives, > 1 and var required) =>
+            $"its family has fewer than the {required} rows required; require fewer, or loosen the rules for relatives",
+        (RecordStatus.NoRelatives, _) => "no reference row that the options allow shares a k-mer with it; loosen the rules for relatives",
+        _ when length < GeneDetector.FewestBases =>
+            $"its {length} bases fit the reference no better than chance; to find the place of a primer or probe, use `ribomesh probe`",
+        _ => "it fits the reference no better than chance; check that the reference is of the same gene",
+    };
 
     private Attempt Place(SequenceRecord record, Span<byte> masks, RowExclusion? exclude) =>
         options.Prealigned ? Keep(record, masks, exclude) : Align(record, masks, exclude);
 
     private Attempt Align(SequenceRecord record, Span<byte> masks, RowExclusion? exclude)
     {
-        if (orienter.Orient(masks, exclude, out var hasRelatives) is not { } strand)
+        if (locator.Locate(masks, exclude) is not [var locus, .. var others])
         {
-            return Attempt.Refused(hasRelatives || exclude is null ? RecordStatus.NotHomologous : RecordStatus.NoRelatives);
+            return Attempt.Refused(locator.HasRelatives || exclude is null ? RecordStatus.NotHomologous : RecordStatus.NoRelatives);
         }
 
-        if (aligner.Finish(masks) is not { } alignment || !pipeline.Homology.CoversEnough(alignment))
+        // From here on, only the gene is looked at. The locator has left the aligner prepared for it.
+        Strands.Turn(masks, locus.Strand);
+        var gene = locus.Bases.Turned(locus.Strand, masks.Length);
+        var (before, after) = (gene.Start, masks.Length - gene.End);
+        if (aligner.Finish(masks[gene.Range]) is not { } alignment)
         {
             return Attempt.Refused(RecordStatus.NotHomologous);
         }
 
-        if ((chosen is null ? alignment : chosen.Align(masks, exclude)) is not { } result)
+        if (ByChosenMethod(masks[gene.Range], alignment, exclude) is not { } result)
         {
             return Attempt.Refused(RecordStatus.NoRelatives);
         }
 
-        // The published methods have their own rule for a query that a row contains.
-        if (!options.Realign && chosen is null or PoaAligner)
+        var own = chosen is null ? result : alignment;
+        var foreignEnds = (before + own.Head, after + own.Tail);
+        var row = rowEnds.Place(result, before, after);
+        var placement = placements.Build(record, masks, locus.Strand, row, Describe(locus, others.Length));
+        if (row.Unshifted is not { } columns)
         {
-            result = contained.Apply(masks, result, (chosen as PoaAligner ?? aligner).Graph.Family);
+            return new Attempt(placement, foreignEnds);
         }
 
-        // A score against one template is far lower than one against a family, for which the limits on quality are meant.
-        if (options.Method.Kind == AlignmentMethod.Nast)
-        {
-            var part = result.Head..^result.Tail;
-            result = result with { Quality = aligner.Quality(masks[part], result.Columns.AsSpan(part), result.Inserted.Length) };
-        }
-
-        var ends = chosen is null ? result : alignment;
-        var placement = placements.Build(record, masks, strand, result);
-        if (result.Unshifted is not { } columns)
-        {
-            return new Attempt(placement, (ends.Head, ends.Tail));
-        }
-
-        var unshifted = placements.Build(record, masks, strand, result with { Columns = columns, Confidence = null });
+        var unshifted = placements.Build(record, masks, locus.Strand, row with { Columns = columns, Confidence = null }, placement.Gene);
         placement = placement with
         {
             NearestRow = unshifted.NearestRow,
@@ -174,26 +173,56 @@ internal sealed class RecordProcessor
             NearestLength = unshifted.NearestLength,
             Identity = unshifted.Identity,
         };
-        return new Attempt(placement, (ends.Head, ends.Tail), unshifted);
+        return new Attempt(placement, foreignEnds, unshifted);
     }
 
+    /// <summary>The gene's alignment as the options ask for it, given that of the default aligner. Null if it has no relatives.</summary>
+    private QueryAlignment? ByChosenMethod(ReadOnlySpan<byte> gene, QueryAlignment byDefault, RowExclusion? exclude)
+    {
+        if ((chosen is null ? byDefault : chosen.Align(gene, exclude)) is not { } result)
+        {
+            return null;
+        }
+
+        // The published methods have their own rule for a query that a row contains.
+        if (!options.Realign && chosen is null or PoaAligner)
+        {
+            return contained.Apply(gene, result, (chosen as PoaAligner ?? aligner).Graph.Family);
+        }
+
+        // A score against one template is far lower than one against a family, for which the limits on quality are meant.
+        var part = result.Head..^result.Tail;
+        return options.Method.Kind == AlignmentMethod.Nast
+            ? result with { Quality = aligner.Quality(gene[part], result.Columns.AsSpan(part), result.Inserted.Length) }
+            : result;
+    }
+
+    /// <summary>Keeps a finished row's columns. The row may have flanks, but is not refused for lack of a gene.</summary>
     private Attempt Keep(SequenceRecord record, Span<byte> masks, RowExclusion? exclude)
     {
-        if (!aligner.Graph.Prepare(masks, exclude))
+        var loci = locator.Locate(masks, exclude);
+        if (loci.IsEmpty && !aligner.Graph.Prepare(masks, exclude))
         {
             return Attempt.Refused(RecordStatus.NoRelatives);
         }
 
-        // A finished row does not say where the gene ends and a vector begins.
-        var ends = pipeline.Description.Vectors
-            ? aligner.Finish(masks) is { } anew ? (anew.Head, anew.Tail) : (masks.Length, 0)
-            : default;
-        aligner.Graph.SpanWholeGene(masks);
+        var gene = loci.IsEmpty ? new Stretch(0, masks.Length) : loci[0].Bases;
         var columns = ColumnsOf(record);
-        var quality = aligner.Quality(masks, columns, insertions: 0);
-        var kept = new QueryAlignment { Columns = columns, Quality = quality, Family = aligner.Graph.Family.Relatives() };
-        return new Attempt(placements.Build(record, masks, Strand.Forward, kept), ends);
+        aligner.Graph.SpanWholeGene(masks[gene.Range]);
+        var kept = new QueryAlignment
+        {
+            Columns = columns,
+            Head = gene.Start,
+            Tail = masks.Length - gene.End,
+            Quality = aligner.Quality(masks[gene.Range], columns.AsSpan(gene.Range), insertions: 0),
+            Family = aligner.Graph.Family.Relatives(),
+        };
+        var placement = placements.Build(record, masks, Strand.Forward, kept, loci.IsEmpty ? null : Describe(loci[0], loci.Length - 1));
+        return new Attempt(placement, loci.IsEmpty ? (masks.Length, 0) : (kept.Head, kept.Tail));
     }
+
+    private static GeneLocation Describe(Locus locus, int furtherCopies) =>
+        new(locus.Bases.Start, locus.Bases.End, (float)locus.LogEValue, furtherCopies);
 
     private static int[] ColumnsOf(SequenceRecord record) => record.Columns?[..] ?? [.. Enumerable.Range(0, record.Residues.Length)];
 
@@ -227,7 +256,7 @@ internal sealed class RecordProcessor
             }
 
             exclude = placement.Identity > (float)options.MaxIdentity ? Either(exclude, row => row == placement.NearestRow) : exclude;
-            Orienter.Turn(masks, placement.Strand);
+            Strands.Turn(masks, placement.Strand);
         }
 
         static Predicate<Relative> IsBarred(RowExclusion rows) => relative => rows(relative.Row);

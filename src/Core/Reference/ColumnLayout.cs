@@ -45,6 +45,21 @@ internal sealed class ColumnLayout
 
     public int CoreStride => IndexLayout.Pad(CoreSlots.Length);
 
+    /// <summary>Whether the rows disagree so much in these slots that a true member of the gene need not match there.</summary>
+    public bool AreVariable(ReadOnlySpan<int> slots)
+    {
+        // The mean share of the rows that have the commonest base.
+        const double Conserved = 0.8;
+        var sum = 0.0;
+        foreach (var number in slots)
+        {
+            var slot = Slots[number];
+            sum += (double)Math.Max(Math.Max(slot.A, slot.C), Math.Max(slot.G, slot.T)) / slot.Spanning;
+        }
+
+        return sum < Conserved * slots.Length;
+    }
+
     /// <summary>The number of the edge from one slot to another; negative if no row takes that step.</summary>
     public int EdgeBetween(int from, int to) => Edges.AsSpan().BinarySearch(new EdgeOrder(from, to));
 

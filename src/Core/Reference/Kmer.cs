@@ -11,6 +11,11 @@ internal static class Kmer
     /// <summary>Stands for a k-mer that holds an ambiguous base.</summary>
     public const int None = -1;
 
+    /// <summary>2^32 over the golden ratio: a product with it has all bits of a k-mer mixed into its high ones.</summary>
+    private const uint Scrambler = 0x9E3779B1;
+
+    private const int SignatureBits = 13;
+
     /// <summary>Writes the k-mer that starts at each position, and returns how many there are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int All(ReadOnlySpan<byte> masks, int k, Span<int> kmers)
@@ -81,6 +86,28 @@ internal static class Kmer
         return kmers.Length;
     }
 
+    /// <summary>The position of the k-mer with the least hash, which a sequence keeps when it is cut or lengthened a little.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int Landmark(ReadOnlySpan<int> kmers)
+    {
+        // The hash is (k-mer + 1) * Scrambler - 1, which is greatest for None. The inverse of Scrambler modulo 2^32 undoes it.
+        const uint Unscrambler = 0x0E8B2F51;
+        var (lanes, i) = (Vector256<uint>.AllBitsSet, 0);
+        for (; i + Vector256<int>.Count <= kmers.Length; i += Vector256<int>.Count)
+        {
+            lanes = Vector256.Min(lanes, Vector256.Create(kmers[i..]).AsUInt32() * Scrambler + Vector256.Create(Scrambler - 1));
+        }
+
+        var half = Vector128.Min(lanes.GetLower(), lanes.GetUpper());
+        var least = Math.Min(Math.Min(half[0], half[1]), Math.Min(half[2], half[3]));
+        foreach (var kmer in kmers[i..])
+        {
+            least = Math.Min(least, (uint)kmer * Scrambler + (Scrambler - 1));
+        }
+
+        return Math.Max(0, kmers.IndexOf((int)((least + 1) * Unscrambler - 1)));
+    }
+
     /// <summary>Sets one of a signature's 8,192 bits for each k-mer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Sign(ReadOnlySpan<int> kmers, Span<ulong> signature)
@@ -90,7 +117,7 @@ internal static class Kmer
         {
             if (kmer != None)
             {
-                var bit = (int)((uint)kmer * 0x9E3779B1u >> 19);
+                var bit = (int)((uint)kmer * Scrambler >> (32 - SignatureBits));
                 signature[bit >> 6] |= 1UL << bit;
             }
         }

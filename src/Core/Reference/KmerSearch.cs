@@ -26,7 +26,7 @@ internal sealed class KmerSearch(ReferenceIndex index, bool exhaustive = false)
     public ReadOnlySpan<KmerEntry> Entries => counter.Entries[..Counted];
 
     /// <summary>
-    /// Never more than k, so that every base is in a sampled k-mer. Short reads are thinned too, unless k-mers are very short.
+    /// Never more than k, so that the sample has no holes. Short reads are thinned too, unless k-mers are very short.
     /// </summary>
     public static int StrideFor(int kmerCount, int k)
     {

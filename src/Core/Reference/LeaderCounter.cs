@@ -30,20 +30,24 @@ internal sealed unsafe class LeaderCounter
     /// <summary>The directory entries of the k-mers last counted, in query order.</summary>
     public ReadOnlySpan<KmerEntry> Entries => entries;
 
-    /// <summary>Counts every <paramref name="stride"/>th k-mer and the last, at most 65,535, and returns how many that were.</summary>
+    /// <summary>
+    /// Counts every <paramref name="stride"/>th k-mer, at most 65,535. Returns how many that were. The sample
+    /// is counted off from a k-mer that is chosen by its content, so bases added at an end do not change the sample of the rest.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Count(ReadOnlySpan<int> kmers, int stride)
     {
-        Buffers.Reserve(ref entries, kmers.Length / stride + 2);
+        Buffers.Reserve(ref entries, kmers.Length / stride + 1);
         var directory = table.Directory;
 
         // A loop of its own, so that the cache misses overlap.
         var counted = 0;
-        for (var i = 0; i < kmers.Length + stride - 1 && !kmers.IsEmpty && counted < ushort.MaxValue; i += stride)
+        var phase = stride == 1 ? 0 : Kmer.Landmark(kmers) % stride;
+        for (var i = phase; i < kmers.Length && counted < ushort.MaxValue; i += stride)
         {
-            if (kmers[Math.Min(i, kmers.Length - 1)] is not Kmer.None and var kmer)
+            if (kmers[i] != Kmer.None)
             {
-                entries[counted++] = directory[kmer];
+                entries[counted++] = directory[kmers[i]];
             }
         }
 

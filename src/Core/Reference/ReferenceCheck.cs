@@ -20,6 +20,12 @@ internal sealed class ReferenceCheck(PackedRows rows, int k, int longest)
     /// </summary>
     private const double Doubtful = 0.6, Unrelated = 0.45;
 
+    /// <summary>A foreign row must also lie this many median deviations below the median, or a diverse family would have many.</summary>
+    private const double Outlying = 7;
+
+    /// <summary>With fewer rows there is no majority.</summary>
+    private const int FewestRows = 3;
+
     /// <summary>A strand has the gene's k-mers if it has this many times those of chance, or of the other strand.</summary>
     private const double Lead = 3;
 
@@ -41,7 +47,7 @@ internal sealed class ReferenceCheck(PackedRows rows, int k, int longest)
 
         var judged = Array.FindAll(agreement, value => !double.IsNaN(value));
         Array.Sort(judged);
-        var scale = judged.Length < 3 ? 0 : judged[judged.Length / 2] - ChanceAgreement;
+        var scale = judged.Length < FewestRows ? 0 : judged[judged.Length / 2] - ChanceAgreement;
         var doubtful = Enumerable.Range(0, rows.Count).Where(row => agreement[row] < ChanceAgreement + Doubtful * scale).ToList();
         if (scale <= 0 || doubtful.Count == 0)
         {
@@ -49,6 +55,9 @@ internal sealed class ReferenceCheck(PackedRows rows, int k, int longest)
         }
 
         var shares = KmerShares([.. Enumerable.Range(0, rows.Count).Except(doubtful)]);
+        var median = judged[judged.Length / 2];
+        var spread = judged.Select(value => Math.Abs(value - median)).Order().ElementAt(judged.Length / 2);
+        var foreignBelow = Math.Min(ChanceAgreement + Unrelated * scale, median - Outlying * spread);
         var meanShare = shares.Sum() / shares.Length;
         foreach (var row in doubtful)
         {
@@ -61,7 +70,7 @@ internal sealed class ReferenceCheck(PackedRows rows, int k, int longest)
             {
                 suspects.Add(new SuspectRow(row, RowFault.Reversed));
             }
-            else if (agreement[row] < ChanceAgreement + Unrelated * scale && (forward < beyondChance || IsAtChance(agreement[row])))
+            else if (agreement[row] < foreignBelow && (forward < beyondChance || IsAtChance(agreement[row])))
             {
                 suspects.Add(new SuspectRow(row, RowFault.Foreign));
             }

@@ -25,10 +25,32 @@ internal readonly record struct RemovedBases(int Position, string Letters) : ITa
     }
 }
 
+/// <summary>Where the gene lies in a record.</summary>
+/// <param name="Start">Its first base, counted from 0 in the record as it came, whatever the strand.</param>
+/// <param name="End">The position after its last.</param>
+/// <param name="LogEValue">The natural logarithm of the number of such genes that random DNA of the record's length would have.</param>
+/// <param name="FurtherCopies">Other copies, whole or partial, that the record holds.</param>
+internal sealed record GeneLocation(int Start, int End, float LogEValue, int FurtherCopies) : ITagged<GeneLocation>
+{
+    public static GeneLocation Read(TaggedFields fields) =>
+        new(fields.Int(1) ?? 0, fields.Int(2) ?? 0, fields.Float(3) ?? 0, fields.Int(4) ?? 0);
+
+    public void Write(TaggedWriter fields)
+    {
+        fields.Number(1, Start);
+        fields.Number(2, End);
+        fields.Float(3, LogEValue);
+        fields.Number(4, FurtherCopies);
+    }
+}
+
 /// <summary>A query in the reference's columns, which count from 0. It can be written without the index.</summary>
 internal sealed record Placement : ITagged<Placement>
 {
     public required Strand Strand { get; init; }
+
+    /// <summary>Null in a result that an earlier release stored, and for a prealigned row in which no gene was found.</summary>
+    public GeneLocation? Gene { get; init; }
 
     /// <summary>The letters to write: on the reference's strand, in the chosen case, without the removed ones. Never empty.</summary>
     public required byte[] Residues { get; init; }
@@ -96,6 +118,7 @@ internal sealed record Placement : ITagged<Placement>
         LongestInsertion = fields.Int(17) ?? 0,
         Shifted = fields.Int(18) ?? 0,
         Family = fields.Custom(19)?.Many(Relative.Read) ?? [],
+        Gene = fields.Item<GeneLocation>(20),
     };
 
     public void Write(TaggedWriter fields)
@@ -123,5 +146,6 @@ internal sealed record Placement : ITagged<Placement>
         fields.Number(17, LongestInsertion);
         fields.Number(18, Shifted);
         fields.Custom(19, Family, Relative.WriteAll);
+        fields.Item(20, Gene);
     }
 }

@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Formats;
 using Ribomesh.Numerics;
@@ -32,10 +33,11 @@ internal static class Precompiler
         // In the order in which a query meets them.
         Type[] stages =
         [
-            typeof(Orienter), typeof(Kmer), typeof(KmerSearch), typeof(LeaderCounter), typeof(BestHits), typeof(FamilyChooser),
-            typeof(FamilyGraph), typeof(FamilyProfile), typeof(Backbone), typeof(AnchorChain), typeof(PoaAligner), typeof(Posteriors),
+            typeof(GeneDetector), typeof(Kmer), typeof(KmerSearch), typeof(LeaderCounter), typeof(BestHits), typeof(FamilyChooser),
+            typeof(FamilyGraph), typeof(FamilyProfile), typeof(Backbone), typeof(AnchorChain), typeof(GeneEnds),
+            typeof(PoaAligner), typeof(Posteriors),
             typeof(WindowGraphBuilder), typeof(ForwardBackward), kernel, typeof(ColumnDecoder), typeof(Insertions),
-            typeof(EndTrimmer), typeof(ConfidenceEstimator), typeof(PlacementBuilder), typeof(RowComparer), typeof(RowText),
+            typeof(LocalScorer), typeof(ConfidenceEstimator), typeof(PlacementBuilder), typeof(RowComparer), typeof(RowText),
         ];
         foreach (var stage in stages)
         {

@@ -15,7 +15,8 @@ public sealed class AlignOutputTests : AlignTestBase
     public void The_example_is_aligned_in_order_with_every_base_and_header()
     {
         var run = Tool.Run(
-            Scratch, "align", "-r", Checkout.ExampleReference, "-i", Checkout.ExampleQueries, "-o", "out.fasta", "--report", "out.tsv");
+            Scratch, "align", "-r", Checkout.ExampleReference, "-i", Checkout.ExampleQueries, "-o", "out.fasta", "--report", "out.tsv",
+            "--overhang", "attach");
 
         Assert.Matches(@"^Aligned 100 of 100 sequences in [\d.]+ s; 20 turned to the reference's strand\.\r?\n$", run.Succeeded().Error);
         Assert.Equal(["out.fasta", "out.tsv"], Files());

@@ -10,10 +10,10 @@ namespace Ribomesh.Cli.Tests.Pinned;
 public sealed class ExampleChecksumTests : AlignTestBase
 {
     [Theory]
-    [InlineData("--method poa", "afa08119b5b56902", "f96a7bf66d8d6714")]
-    [InlineData("--search --quality", "afa08119b5b56902", "472abd485b44970f")]
-    [InlineData("--method sina", "c70abd40d83b7ab5", "c230a2cf7768c41e")]
-    [InlineData("--method nast", "ef952e7155658583", "0261083429f0d3f9")]
+    [InlineData("--method poa", "e690e46a2933215d", "6a5017531721a6ca")]
+    [InlineData("--search --quality", "e690e46a2933215d", "dfb3c440f8588d9b")]
+    [InlineData("--method sina", "6b50c5b0c5e4a4ff", "3bd213f92ce70c4d")]
+    [InlineData("--method nast", "fd897dd6342642a4", "718c873de2208fb1")]
     public void The_example_gives_the_same_rows_and_report_as_before(string options, string rows, string report)
     {
         string[] inputs = ["-r", Checkout.ExampleReference, "--taxonomy", Checkout.ExampleTaxonomy, "-i", Checkout.ExampleQueries];

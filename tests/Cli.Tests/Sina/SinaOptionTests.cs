@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Sina;

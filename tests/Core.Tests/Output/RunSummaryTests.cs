@@ -1,3 +1,4 @@
+using Ribomesh.Aligners;
 using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
@@ -13,7 +14,7 @@ public sealed class RunSummaryTests
         var random = new Random(1);
         var gene = Simulated.Bases(random, 200);
         using var index = Simulated.Index(gene + new string('-', 30));
-        using var pipeline = new AlignPipeline(index, new AlignOptions());
+        using var pipeline = new AlignPipeline(index, new AlignOptions { Method = new() { Insertion = InsertionPolicy.Shift } });
         var summary = new RunSummary();
         foreach (var query in new[] { gene, gene.Insert(140, Simulated.Bases(random, 10)) })
         {

@@ -1,3 +1,4 @@
+using Ribomesh.Aligners;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
 using Ribomesh.Core.Tests.Aligners.Posterior;
@@ -6,10 +7,11 @@ using Ribomesh.Sequences;
 
 namespace Ribomesh.Core.Tests.Pipeline;
 
-/// <summary>A protein-coding gene's alignment has no free column, so one inserted base pushes all its neighbours aside.</summary>
+/// <summary>A protein-coding gene's alignment has no free column, so under shift one inserted base pushes all its neighbours.</summary>
 public sealed class GaplessReferenceTests
 {
     private static readonly string[] Rows = Evolve(new Random(1));
+    private static readonly AlignOptions Shifting = new() { Method = new() { Insertion = InsertionPolicy.Shift } };
 
     [Theory]
     [InlineData("Poa")]
@@ -21,7 +23,7 @@ public sealed class GaplessReferenceTests
         using var index = Simulated.Index(Rows);
         using var pipeline = new AlignPipeline(index, new AlignOptions
         {
-            Method = new() { Kind = Enum.Parse<AlignmentMethod>(method) },
+            Method = new() { Kind = Enum.Parse<AlignmentMethod>(method), Insertion = InsertionPolicy.Shift },
             Analysis = new() { Quality = new QualityOptions() },
         });
         var processor = pipeline.CreateProcessor();
@@ -44,7 +46,7 @@ public sealed class GaplessReferenceTests
     public void A_chimera_with_an_inserted_base_has_its_breakpoint_counted_in_the_row()
     {
         using var index = Simulated.Index(Rows);
-        using var pipeline = new AlignPipeline(index, new AlignOptions { Analysis = new() { Quality = new QualityOptions() } });
+        using var pipeline = new AlignPipeline(index, Shifting with { Analysis = new() { Quality = new QualityOptions() } });
 
         var read = Rows[1][50..350].Insert(100, "ACG") + Rows[2][350..600];
         var result = pipeline.CreateProcessor().Process(SequenceRecord.FromText("q", read));
@@ -59,7 +61,7 @@ public sealed class GaplessReferenceTests
     public void Bases_that_are_shifted_up_to_a_distant_deletion_have_low_confidence()
     {
         using var index = Simulated.Index(Rows);
-        using var pipeline = new AlignPipeline(index, new AlignOptions { KeepConfidence = true });
+        using var pipeline = new AlignPipeline(index, Shifting with { KeepConfidence = true });
 
         var read = Rows[0].Remove(500, 1).Insert(100, "G");
         var placement = pipeline.CreateProcessor().Process(SequenceRecord.FromText("q", read)).Placement!;

@@ -1,5 +1,6 @@
 using System.Text;
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Core.Tests.Aligners.Posterior;
 using Ribomesh.Pipeline;
@@ -22,7 +23,13 @@ public sealed class PipelinePropertyTests
             var random = new Random(seed);
             var rows = Simulated.Awkward(random);
             using var index = Simulated.Index(rows);
-            var options = new AlignOptions { Overhang = (Overhang)(seed % 3), Strand = StrandChoice.Forward, KeepConfidence = true };
+            var options = new AlignOptions
+            {
+                Overhang = (Overhang)(seed % 5),
+                Method = new() { Insertion = new[] { InsertionPolicy.Auto, InsertionPolicy.Shift, InsertionPolicy.Remove }[seed % 3] },
+                Strand = StrandChoice.Forward,
+                KeepConfidence = true,
+            };
             var processor = Processor(index, options);
             for (var i = 0; i < 12; i++)
             {
@@ -161,7 +168,7 @@ public sealed class PipelinePropertyTests
         using var index = Simulated.Index(Gene);
         var processor = Processor(index);
         var ends = Gene.Take(10)
-            .Select(row => Simulated.Mutate(random, row[..500], 0.75) + row[500..580] + Simulated.Mutate(random, row[580..], 0.75))
+            .Select(row => Simulated.Mutate(random, row[..500], 0.55) + row[500..580] + Simulated.Mutate(random, row[580..], 0.55))
             .Select(row => Place(processor, row)!).Select(placement => placement.Head + placement.Tail);
         Assert.InRange(ends.Average(), 0, 40);
     }

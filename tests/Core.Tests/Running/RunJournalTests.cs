@@ -32,6 +32,7 @@ public sealed class RunJournalTests : IDisposable
         Insertions = 8,
         LongestInsertion = 9,
         Shifted = 10,
+        Gene = new GeneLocation(3, 40, -12.5f, 2),
         Family = [new Relative(11, 12, 0.13f)],
     }, null);
 
@@ -64,7 +65,7 @@ public sealed class RunJournalTests : IDisposable
 
         var result = Assert.Single(Replay([Full.Query]));
 
-        Assert.Equivalent(Full.Placement, result.Placement);
+        Assert.Equivalent(Full.Placement! with { Gene = null }, result.Placement);
     }
 
     [Fact]

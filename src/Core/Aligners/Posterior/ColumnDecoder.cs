@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ribomesh.Numerics;
 using Ribomesh.Reference;
@@ -10,43 +11,47 @@ namespace Ribomesh.Aligners.Posterior;
 /// </summary>
 internal sealed class ColumnDecoder(ColumnLayout layout, int width)
 {
+    /// <summary>A base that matches some column with this probability, but stands in none of them, counts as shifted.</summary>
+    private const float SurelyMatched = 0.9f;
+
     private Step[] steps = [];
     private Stair[] stairs = [];
     private long[] ranking = [];
 
-    /// <summary>Places the bases from <paramref name="from"/> up to <paramref name="to"/>; others are removed.</summary>
+    /// <summary>The number of these bases that the row has pushed out of their column.</summary>
+    public static int CountShifted(Posteriors posteriors, int from, int to, ReadOnlySpan<int> columns, ReadOnlySpan<float> chosen)
+    {
+        var shifted = 0;
+        for (var j = from; j < to; j++)
+        {
+            shifted += chosen[j] == 0 && columns[j] != QueryAlignment.Removed && posteriors.Matched(j) > SurelyMatched ? 1 : 0;
+        }
+
+        return shifted;
+    }
+
+    /// <summary>Places some bases of a query, and leaves the entries of all others as they are.</summary>
     /// <param name="posteriors">The likely columns.</param>
-    /// <param name="from">The first base to keep.</param>
-    /// <param name="to">The end of the bases to keep.</param>
-    /// <param name="keepAll">Pushes bases aside to make room for all. Otherwise, bases with no free column are removed.</param>
-    /// <param name="aligned">The bases that are not overhang.</param>
-    /// <param name="columns">Gets every base's column.</param>
-    /// <param name="confidence">Gets the posterior of each column.</param>
+    /// <param name="bases">The bases to place.</param>
+    /// <param name="room">The columns that they may take.</param>
+    /// <param name="keepAll">Pushes bases aside so that all fit, which they must. Otherwise, bases with no free column are removed.</param>
+    /// <param name="columns">Gets each base's column.</param>
+    /// <param name="chosen">Gets the posterior of each of those columns.</param>
     /// <returns>The number of bases that were pushed out of their column.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Decode(Posteriors posteriors, int from, int to, bool keepAll, Range aligned, Span<int> columns, Span<float> confidence)
+    public int Decode(Posteriors posteriors, Range bases, Range room, bool keepAll, Span<int> columns, Span<float> chosen)
     {
-        columns.Fill(QueryAlignment.Removed);
-        int previous = from - 1, shifted = 0;
-        for (var i = Choose(posteriors, from, to, keepAll, aligned); ; i = steps[i].Next)
+        var (from, to) = (bases.Start.Value, bases.End.Value);
+        int free = room.Start.Value, next = from, shifted = 0;
+        for (var i = Choose(posteriors, from, to, room, keepAll); ; i = steps[i].Next)
         {
-            var position = i < 0 ? to : steps[i].Position;
-            if (i >= 0)
+            // The chosen candidates come in order. The bases between two of them share the columns between.
+            var (position, column) = i < 0 ? (to, room.End.Value) : (steps[i].Position, posteriors.Candidates[i].Column);
+            if (position > next)
             {
-                columns[position] = posteriors.Candidates[i].Column;
-                confidence[position] = posteriors.Candidates[i].Probability;
-            }
-
-            if (position > previous + 1)
-            {
-                var (low, high) = (previous < from ? 0 : columns[previous] + 1, i < 0 ? width : columns[position]);
-                FillGap(columns[(previous + 1)..position], low, high, isHead: previous < from, isTail: i < 0);
-                for (var j = previous + 1; j < position; j++)
-                {
-                    var isInside = j >= aligned.Start.Value && j < aligned.End.Value;
-                    confidence[j] = 0;
-                    shifted += isInside && columns[j] >= 0 && posteriors.Matched(j) > 0.9f ? 1 : 0;
-                }
+                FillGap(columns[next..position], free, column);
+                chosen[next..position].Clear();
+                shifted += CountShifted(posteriors, next, position, columns, chosen);
             }
 
             if (i < 0)
@@ -54,37 +59,33 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
                 return shifted;
             }
 
-            previous = position;
+            (columns[position], chosen[position]) = (column, posteriors.Candidates[i].Probability);
+            (next, free) = (position + 1, column + 1);
         }
     }
 
-    /// <summary>Adds as much of each unaligned end as has free columns beside the bases that are placed.</summary>
-    public void AttachEnds(Range aligned, Span<int> columns)
-    {
-        var (first, last) = (columns.IndexOfAnyExcept(QueryAlignment.Removed), columns.LastIndexOfAnyExcept(QueryAlignment.Removed));
-        FillGap(columns[..aligned.Start], 0, columns[first], isHead: true, isTail: false);
-        FillGap(columns[aligned.End..], columns[last] + 1, width, isHead: false, isTail: true);
-    }
-
     /// <summary>
-    /// Goes from the last base to the first, and returns the first chosen candidate. The stairs hold the best chain for each key (c - j,
-    /// or c): keys fall and weights rise towards the top, where nearly all the work happens.
+    /// Goes from the last base to the first, and returns the first chosen candidate. A candidate's key is its column, less its position
+    /// if all bases are kept; keys may not fall along a row. The stairs hold the heaviest chain that starts at each key, but only those
+    /// that no chain with a greater key outweighs. So keys fall and weights rise towards the top, where nearly all the work happens.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Choose(Posteriors posteriors, int from, int to, bool keepAll, Range aligned)
+    private int Choose(Posteriors posteriors, int from, int to, Range room, bool keepAll)
     {
         Buffers.Reserve(ref steps, posteriors.Count);
         Buffers.Reserve(ref stairs, posteriors.Count + 2);
         var (candidates, first, chain, stack) = (posteriors.Candidates, posteriors.First, steps, stairs);
-        var spare = keepAll ? width - (to - from) : width;
+        var (low, count) = room.GetOffsetAndLength(width);
+        var spare = keepAll ? count - (to - from) : count - 1;
+        Debug.Assert(spare >= 0, "The bases that must all be kept fit their room.");
         var strictness = keepAll ? 0 : 1;
         stack[0] = new Stair(int.MaxValue, -1, 0);
         var top = 0;
-        for (var j = aligned.End.Value - 1; j >= aligned.Start.Value; j--)
+        for (var j = to - 1; j >= from; j--)
         {
             for (var i = first[j]; i >= 0; i = candidates[i].Next)
             {
-                var key = candidates[i].Column - (keepAll ? j - from : 0);
+                var key = candidates[i].Column - low - (keepAll ? j - from : 0);
                 if ((uint)key > (uint)spare)
                 {
                     continue;
@@ -100,6 +101,7 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
                     continue;
                 }
 
+                // Otherwise it continues the highest stair that it may, and replaces the stairs above that which it outweighs.
                 var below = top;
                 while (stack[below].Key < key + strictness)
                 {
@@ -134,22 +136,27 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
     }
 
     /// <summary>
-    /// Gives columns from <paramref name="low"/> up to <paramref name="high"/> to bases that have none. Ends go next to the aligned part.
-    /// Others take the free columns that the reference fills most; the middle of a run that is too long is left out.
+    /// Gives columns from <paramref name="low"/> up to <paramref name="high"/> to bases that have none. At an end of the row they go next to
+    /// the others. Elsewhere they take the free columns that the reference fills most, and the middle of a run that is too
+    /// long is left out.
     /// </summary>
-    private void FillGap(Span<int> columns, int low, int high, bool isHead, bool isTail)
+    private void FillGap(Span<int> columns, int low, int high)
     {
+        var (isHead, isTail) = (low == 0, high == width);
         var count = Math.Min(columns.Length, high - low);
+        columns.Fill(QueryAlignment.Removed);
         if (isHead || isTail)
         {
+            var (firstBase, firstColumn) = isHead ? (columns.Length - count, high - count) : (0, low);
             for (var i = 0; i < count; i++)
             {
-                columns[isHead ? columns.Length - count + i : i] = isHead ? high - count + i : low + i;
+                columns[firstBase + i] = firstColumn + i;
             }
 
             return;
         }
 
+        // Each entry has the rows that fill a column in its high half, and the column in its low half.
         Buffers.Reserve(ref ranking, high - low);
         var free = ranking.AsSpan(0, high - low);
         for (var column = low; column < high; column++)
@@ -166,9 +173,10 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
         }
 
         chosen.Sort();
+        var leading = (count + 1) / 2;
         for (var i = 0; i < count; i++)
         {
-            columns[i < (count + 1) / 2 ? i : columns.Length - count + i] = (int)chosen[i];
+            columns[i < leading ? i : columns.Length - count + i] = (int)chosen[i];
         }
     }
 

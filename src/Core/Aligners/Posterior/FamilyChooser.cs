@@ -15,11 +15,14 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
     /// <summary>The number of members wanted at each end.</summary>
     private const int EndCover = 4;
 
+    /// <summary>Weights are remembered for queries with fewer counted k-mers than this.</summary>
+    private const int MostRemembered = 512;
+
     private readonly List<Member> members = [];
     private readonly List<KmerHit> hits = [];
 
-    // By k-mers counted, then shared; filled as needed. One chooser sees one k.
-    private readonly double[]?[] closeness = new double[512][];
+    // The weights computed so far, by k-mers counted and then by k-mers shared; 0 if not yet known. One chooser sees one k.
+    private readonly double[]?[] knownWeights = new double[MostRemembered][];
     private double[] weights = [];
 
     public ReadOnlySpan<Member> Members => CollectionsMarshal.AsSpan(members);
@@ -31,6 +34,9 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
     public int Counted { get; private set; }
 
     public int K { get; private set; }
+
+    /// <summary>Whether the nearest row has every k-mer that was counted, as one that contains the query does.</summary>
+    public bool HasAllKmers => hits[0].Shared >= Counted;
 
     /// <summary>As the k-mers estimate it.</summary>
     public double NearestIdentity => Identity(Math.Min(hits[0].Shared, Counted));
@@ -47,12 +53,12 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
     {
         hits.AddRange(further);
         Buffers.Reserve(ref weights, hits.Count);
-        var known = Counted < closeness.Length ? closeness[Counted] ??= new double[Counted + 1] : null;
+        var known = Counted < MostRemembered ? knownWeights[Counted] ??= new double[Counted + 1] : null;
         double sum = 0, nearest = 0;
         for (var i = 0; i < hits.Count; i++)
         {
-            var shared = Math.Min(hits[i].Shared, Counted);
-            sum += weights[i] = known is null ? Closeness(shared) : known[shared] > 0 ? known[shared] : known[shared] = Closeness(shared);
+            weights[i] = WeightOf(Math.Min(hits[i].Shared, Counted), known);
+            sum += weights[i];
             nearest = double.MaxNative(nearest, weights[i]);
         }
 
@@ -60,11 +66,15 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
         Span<int> firsts = stackalloc int[EndCover], lasts = stackalloc int[EndCover];
         firsts.Fill(int.MaxValue);
         lasts.Fill(int.MaxValue);
+
+        // Every member gets at least 1, and the sum must fit 16 bits.
         var unit = (ushort.MaxValue - hits.Count) / sum;
         for (var i = 0; i < hits.Count; i++)
         {
             var row = hits[i].Row;
-            if (Improves(firsts, index.FirstColumn(row)) | Improves(lasts, -index.LastColumn(row)) || weights[i] >= Negligible * nearest)
+            var startsEarlier = Improves(firsts, index.FirstColumn(row));
+            var endsLater = Improves(lasts, -index.LastColumn(row));
+            if (startsEarlier || endsLater || weights[i] >= Negligible * nearest)
             {
                 members.Add(new Member(row, 1 + (int)(weights[i] * unit)));
             }
@@ -91,7 +101,23 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
         return relatives;
     }
 
-    /// <summary>A k-mer survives with the identity to the power of k.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double WeightOf(int shared, double[]? known)
+    {
+        if (known is null)
+        {
+            return Closeness(shared);
+        }
+
+        if (known[shared] == 0)
+        {
+            known[shared] = Closeness(shared);
+        }
+
+        return known[shared];
+    }
+
+    /// <summary>A k-mer is shared only if all its bases match, so the share of such k-mers is the identity to the power of k.</summary>
     private double Identity(int shared) => PortableMath.Pow((double)shared / Counted, 1.0 / K);
 
     private double Closeness(int shared) => PortableMath.Pow(1 + settings.DistanceFloor - Identity(shared), -settings.Closeness);

@@ -4,18 +4,6 @@ using Ribomesh.Reference;
 
 namespace Ribomesh.Aligners.Posterior;
 
-/// <summary>What happens to bases for which the row has no room.</summary>
-/// <param name="KeepsEnds">Whether unaligned ends are written at all.</param>
-/// <param name="Shifts">Whether aligned bases are pushed aside so that none is lost, as long as the query fits the width.</param>
-internal readonly record struct RoomPolicy(bool KeepsEnds, bool Shifts)
-{
-    /// <summary>
-    /// Unaligned ends that would push more of the aligned bases aside are cut. A short gene's reference has few free columns, so even a
-    /// variable end of the gene itself pushes a large share.
-    /// </summary>
-    public static int MostShiftedForEnds(int aligned) => Math.Max(Math.Clamp(aligned / 3, 20, 50), aligned / 20);
-}
-
 /// <summary>
 /// The default method: weigh the nearest rows, anchor the query on their graph, sum over all paths between the anchors, and decode.
 /// docs/algorithm.md gives the reasons. One for each thread.
@@ -24,6 +12,9 @@ internal sealed class PoaAligner : IAligner
 {
     /// <summary>Anchors from a weaker chain may be chance, so the whole matrix is computed instead.</summary>
     private const int TrustedChain = 24;
+
+    /// <summary>A chain of this score proves that the query is the gene.</summary>
+    private const int ProvenChain = 40;
 
     /// <summary>An anchored base is wrong about this seldom, when the curator made a choice that no relative shows.</summary>
     private const float AnchoredConfidence = 0.999f;
@@ -34,12 +25,18 @@ internal sealed class PoaAligner : IAligner
     /// </summary>
     private const double Distant = 0.8;
 
+    /// <summary>The bonus grows by this much for each point of identity that is lacking, up to the greatest.</summary>
+    private const double BonusSlope = 3, GreatestBonus = 0.25;
+
+    /// <summary>An open window takes at most twice as many bases as it has positions, or the other way round, and these more.</summary>
+    private const int SpareBases = 64, SparePositions = 4;
+
     private readonly ReferenceIndex index;
-    private readonly ScoringModel model;
-    private readonly RoomPolicy room;
+    private readonly InsertionPolicy insertion;
     private readonly FamilyGraph graph;
     private readonly WindowSolver solver;
     private readonly ColumnDecoder decoder;
+    private readonly RoomMaker roomMaker;
     private readonly ConfidenceEstimator estimator;
     private readonly Posteriors posteriors = new();
     private readonly SecondPass secondPass;
@@ -47,14 +44,14 @@ internal sealed class PoaAligner : IAligner
     private readonly List<Window> windows = [];
     private readonly List<WindowGraph> windowGraphs = [];
     private readonly List<int> inserted = [];
-    private PairEvidence? testedPairs;
 
-    public PoaAligner(ReferenceIndex index, ScoringModel model, RelativeFinder finder, RoomPolicy room)
+    public PoaAligner(ReferenceIndex index, ScoringModel model, RelativeFinder finder, InsertionPolicy insertion)
     {
-        (this.index, this.model, this.room) = (index, model, room);
+        (this.index, this.insertion) = (index, insertion);
         graph = new FamilyGraph(index, model.Settings, finder);
         solver = new WindowSolver(index.Columns, model, Lanes.VectorBits);
         decoder = new ColumnDecoder(index.Columns, index.Width);
+        roomMaker = new RoomMaker(decoder, InsertionBudget.Of(index), index.Width);
         secondPass = new SecondPass(index, model, solver);
         estimator = new ConfidenceEstimator(model.Confidence);
         anchorTrim = model.Plan.AnchorTrim;
@@ -85,25 +82,6 @@ internal sealed class PoaAligner : IAligner
 
     public QueryAlignment? Align(ReadOnlySpan<byte> query, RowExclusion? exclude) => graph.Prepare(query, exclude) ? Finish(query) : null;
 
-    /// <summary>
-    /// The log odds of the prepared query under another model, with its base pairs unless it is below <paramref name="hopeless"/>.
-    /// </summary>
-    public double LogOdds(ReadOnlySpan<byte> query, ScoringModel other, double hopeless)
-    {
-        graph.SpanWholeGene(query);
-        var odds = solver.LogOdds(GraphOf(0), query, other, graph.Profile, graph.Backbone);
-        if (odds < hopeless || other.Pairs is null)
-        {
-            return odds;
-        }
-
-        posteriors.Reset(query.Length);
-        solver.Backward(GraphOf(0), query.Length, posteriors);
-        testedPairs ??= new PairEvidence(index.Columns, other.Pairs);
-        testedPairs.Collect(query, posteriors);
-        return odds + testedPairs.LogOdds();
-    }
-
     /// <summary>Aligns the query that <see cref="Graph"/> was prepared for. Returns null if no base matches any column.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public QueryAlignment? Finish(ReadOnlySpan<byte> query)
@@ -120,83 +98,58 @@ internal sealed class PoaAligner : IAligner
             return null;
         }
 
-        var (columns, confidence) = (GC.AllocateUninitializedArray<int>(query.Length), new float[query.Length]);
+        var (columns, confidence) = (Unplaced(query.Length), new float[query.Length]);
         var shifted = Decode(head, end, columns, confidence);
-        var (from, to) = WithoutForeignEnds(query, head, end);
-        var (unshifted, likelihoods) =
-            QueryAlignment.IsDistorted(shifted, end - head) ? DecodeUnshifted(query.Length, head, end) : (null, confidence);
-        Insertions.Find(posteriors, likelihoods, from, to, inserted);
+        var (unshifted, chosen) = (default(int[]), confidence);
+        if (QueryAlignment.IsDistorted(shifted, end - head))
+        {
+            (unshifted, chosen) = (Unplaced(query.Length), new float[query.Length]);
+            decoder.Decode(posteriors, head..end, ..index.Width, keepAll: false, unshifted, chosen);
+        }
+
+        Insertions.Find(posteriors, chosen, head, end, inserted);
         estimator.Estimate(posteriors, columns, head..end, confidence);
         return new QueryAlignment
         {
             Columns = columns,
             Confidence = confidence,
-            Head = from,
-            Tail = query.Length - to,
+            Head = head,
+            Tail = query.Length - end,
             Inserted = [.. inserted],
             Shifted = shifted,
             Unshifted = unshifted,
-            Quality = Quality(query[from..to], columns.AsSpan(from..to), inserted.Count),
+            Quality = Quality(query[head..end], columns.AsSpan(head..end), inserted.Count),
             Family = graph.Family.Relatives(),
         };
     }
 
-    /// <summary>
-    /// What is cut here counts as unaligned, but keeps its likeliest columns, because a gene's own variable end can look the same.
-    /// Far from all rows, the whole gene does.
-    /// </summary>
-    private (int From, int To) WithoutForeignEnds(ReadOnlySpan<byte> query, int head, int end) =>
-        graph.Chain is { Score: >= TrustedChain, Anchors: [var first, ..] anchors } && graph.Family.NearestIdentity >= Distant
-            ? (head + EndTrimmer.Count(query, head, first.Start, posteriors, graph.Profile, index.Columns),
-                end - EndTrimmer.Count(query, end - 1, anchors[^1].End - 1, posteriors, graph.Profile, index.Columns))
-            : (head, end);
-
-    /// <summary>
-    /// Keeps every base if the query fits the width, unless its unaligned ends would push much of the gene out of its columns.
-    /// </summary>
-    private int Decode(int head, int end, int[] columns, float[] confidence)
+    private static int[] Unplaced(int length)
     {
-        var (forWhole, limit) = (int.MaxValue, RoomPolicy.MostShiftedForEnds(end - head));
-        if (room is { KeepsEnds: true, Shifts: true } && columns.Length <= index.Width)
-        {
-            forWhole = DecodeWhole();
-            if (forWhole <= limit || end - head == columns.Length)
-            {
-                return forWhole;
-            }
-        }
-
-        var fits = (room.KeepsEnds ? columns.Length : end - head) <= index.Width;
-        var forGene = decoder.Decode(posteriors, head, end, room.Shifts && fits, head..end, columns, confidence);
-        if (forWhole - forGene <= limit)
-        {
-            // It was an insertion that pushed them, not the ends.
-            return DecodeWhole();
-        }
-
-        if (room.KeepsEnds)
-        {
-            decoder.AttachEnds(head..end, columns);
-        }
-
-        return forGene;
-
-        int DecodeWhole() => decoder.Decode(posteriors, 0, columns.Length, keepAll: true, head..end, columns, confidence);
+        var columns = GC.AllocateUninitializedArray<int>(length);
+        Array.Fill(columns, QueryAlignment.Removed);
+        return columns;
     }
 
-    private (int[]? Columns, float[] Posteriors) DecodeUnshifted(int length, int head, int end)
+    /// <summary>Gives columns to the aligned bases, and returns how many of them were pushed out of their own.</summary>
+    private int Decode(int head, int end, int[] columns, float[] chosen)
     {
-        var (columns, chosen) = (new int[length], new float[length]);
-        decoder.Decode(posteriors, head, end, keepAll: false, head..end, columns, chosen);
-        decoder.AttachEnds(head..end, columns);
-        return (columns, chosen);
+        var keepAll = insertion == InsertionPolicy.Shift && end - head <= index.Width;
+        var shifted = decoder.Decode(posteriors, head..end, ..index.Width, keepAll, columns, chosen);
+        if (insertion != InsertionPolicy.Auto || !columns.AsSpan(head..end).Contains(QueryAlignment.Removed))
+        {
+            return shifted;
+        }
+
+        roomMaker.Apply(posteriors, head, end, columns, chosen);
+        return ColumnDecoder.CountShifted(posteriors, head, end, columns, chosen);
     }
 
     private void FindPosteriors(ReadOnlySpan<byte> query)
     {
         var anchors = graph.Chain.Score < TrustedChain ? [] : graph.Chain.Trimmed(anchorTrim);
         ListWindows(anchors, query.Length);
-        var bonus = HomologyTest.IsEvident(this) ? 1 + (float)Math.Clamp(3 * (Distant - graph.Family.NearestIdentity), 0, 0.25) : 1;
+        var lacking = graph.Chain.Score < ProvenChain ? 0 : Distant - graph.Family.NearestIdentity;
+        var bonus = 1 + (float)Math.Clamp(BonusSlope * lacking, 0, GreatestBonus);
         posteriors.Reset(query.Length);
         for (var i = 0; i < windows.Count; i++)
         {
@@ -245,7 +198,7 @@ internal sealed class PoaAligner : IAligner
 
         // An end can reach only so far: bases and columns beyond that are left out of the matrix.
         static (int Bases, int Positions) Reach(int bases, int positions) =>
-            (Math.Min(bases, 2 * positions + 64), Math.Min(positions, 2 * bases + 4));
+            (Math.Min(bases, 2 * positions + SpareBases), Math.Min(positions, 2 * bases + SparePositions));
     }
 
     /// <summary>

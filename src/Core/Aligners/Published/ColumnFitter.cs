@@ -8,29 +8,14 @@ namespace Ribomesh.Aligners.Published;
 /// </summary>
 /// <param name="width">The reference's columns.</param>
 /// <param name="packsRight">Puts an insertion against the base after it, as SINA does, not the one before, as mothur does.</param>
-/// <param name="removesInsertions">Leaves out what does not fit, instead of shifting its neighbours.</param>
-/// <param name="keepsEnds">Whether unaligned ends are written at all.</param>
-internal sealed class ColumnFitter(int width, bool packsRight, bool removesInsertions, bool keepsEnds)
+/// <param name="policy">What becomes of an insertion that does not fit.</param>
+/// <param name="budget">What <see cref="InsertionPolicy.Auto"/> may push aside.</param>
+internal sealed class ColumnFitter(int width, bool packsRight, InsertionPolicy policy, InsertionBudget budget = default)
 {
     private const int Unmatched = OverlapPath.Unmatched;
 
-    /// <summary>These methods often leave a gene's own ends unaligned, so this many bases past the edges are never cut.</summary>
-    private const int AlwaysKept = 32;
-
-    /// <summary>Returns null if the path matches no base.</summary>
+    /// <summary>Places the bases from the first that the path matches to the last. Returns null if it matches none.</summary>
     public QueryAlignment? Fit(OverlapPath path, Relative[] family)
-    {
-        if (Fit(path, family, cutsEnds: !keepsEnds) is not { } whole)
-        {
-            return null;
-        }
-
-        var limit = RoomPolicy.MostShiftedForEnds(whole.Columns.Length - whole.Head - whole.Tail);
-        return whole.Shifted > limit && Fit(path, family, cutsEnds: true) is { } cut && whole.Shifted - cut.Shifted > limit
-            && cut.Columns.AsSpan().Count(QueryAlignment.Removed) > AlwaysKept ? cut : whole;
-    }
-
-    private QueryAlignment? Fit(OverlapPath path, Relative[] family, bool cutsEnds)
     {
         var matched = path.Columns;
         var head = matched.AsSpan().IndexOfAnyExcept(Unmatched);
@@ -40,22 +25,18 @@ internal sealed class ColumnFitter(int width, bool packsRight, bool removesInser
         }
 
         var end = matched.AsSpan().LastIndexOfAnyExcept(Unmatched) + 1;
-        int[] columns = [.. matched];
-        RemoveWhatCannotFit(columns, head, end, cutsEnds);
-        var kept = Array.FindAll(columns, column => column != QueryAlignment.Removed);
-        Place(kept);
+        var columns = Columns(matched, head, end, policy);
         var inserted = new List<int>();
-        var (next, shifted) = (0, 0);
-        for (var i = 0; i < columns.Length; i++)
+        var shifted = 0;
+        for (var i = head; i < end; i++)
         {
-            columns[i] = columns[i] == QueryAlignment.Removed ? QueryAlignment.Removed : kept[next++];
-            if (matched[i] != Unmatched)
-            {
-                shifted += columns[i] == matched[i] ? 0 : 1;
-            }
-            else if (i > head && i < end)
+            if (matched[i] == Unmatched)
             {
                 inserted.Add(i);
+            }
+            else if (columns[i] != matched[i])
+            {
+                shifted++;
             }
         }
 
@@ -66,9 +47,7 @@ internal sealed class ColumnFitter(int width, bool packsRight, bool removesInser
             Tail = columns.Length - end,
             Inserted = [.. inserted],
             Shifted = shifted,
-            Unshifted = QueryAlignment.IsDistorted(shifted, end - head)
-                ? new ColumnFitter(width, packsRight, removesInsertions: true, keepsEnds).Fit(path, family, cutsEnds: true)!.Columns
-                : null,
+            Unshifted = QueryAlignment.IsDistorted(shifted, end - head) ? Columns(matched, head, end, InsertionPolicy.Remove) : null,
             Quality = path.PerfectScore <= 0 ? 0 : (float)Math.Clamp(100.0 * path.Score / path.PerfectScore, 0, 100),
             Family = family,
         };
@@ -81,39 +60,77 @@ internal sealed class ColumnFitter(int width, bool packsRight, bool removesInser
         return offset < 0 ? columns.Length : start + offset;
     }
 
-    private void RemoveWhatCannotFit(int[] columns, int head, int end, bool cutsEnds)
+    private int[] Columns(int[] matched, int head, int end, InsertionPolicy rule)
     {
-        var overflows = new List<(int Start, int Length)>();
-        for (var i = head + 1; i < end; i++)
+        int[] columns = [.. matched];
+        columns.AsSpan(0, head).Fill(QueryAlignment.Removed);
+        columns.AsSpan(end).Fill(QueryAlignment.Removed);
+
+        // Shifting finds room for any row that has no more bases than columns. Beyond that, the longest insertions give way.
+        var excess = end - head - width;
+        foreach (var (start, length, lacking) in Overflows(matched, head, end).OrderByDescending(overflow => overflow.Lacking))
         {
-            if (columns[i] == Unmatched)
+            var isIntron = rule == InsertionPolicy.Auto && InsertionBudget.IsIntron(length, lacking);
+            var isTooDear = rule == InsertionPolicy.Auto && FewestPushed(matched, start, length, lacking) > budget.MostPushed(lacking);
+            if (isIntron || isTooDear || rule == InsertionPolicy.Remove || excess > 0)
             {
-                var after = NextPlaced(columns, i);
-                overflows.Add((i, after - i - (columns[after] - columns[i - 1] - 1)));
-                i = after;
+                var removed = isIntron ? length : lacking;
+                columns.AsSpan(start, removed).Fill(QueryAlignment.Removed);
+                excess -= removed;
             }
         }
 
-        var before = Math.Max(0, head - columns[head]);
-        var beyond = Math.Max(0, columns.Length - end - (width - 1 - columns[end - 1]));
-        var excess = columns.Length - width;
-        if (cutsEnds || removesInsertions || excess > 0)
+        var kept = Array.FindAll(columns, column => column != QueryAlignment.Removed);
+        Place(kept);
+        for (int i = head, next = 0; i < end; i++)
         {
-            Remove(0, before);
-            Remove(columns.Length - beyond, beyond);
+            columns[i] = columns[i] == QueryAlignment.Removed ? QueryAlignment.Removed : kept[next++];
         }
 
-        // Shifting finds room for any row that has no more bases than columns. Beyond that, the longest insertions give way.
-        foreach (var (start, length) in overflows.Where(overflow => overflow.Length > 0).OrderByDescending(overflow => overflow.Length))
+        return columns;
+    }
+
+    /// <summary>The insertions that are longer than the free columns at their place, and how many columns each lacks.</summary>
+    private static IEnumerable<(int Start, int Length, int Lacking)> Overflows(int[] matched, int head, int end)
+    {
+        for (var i = head + 1; i < end; i++)
         {
-            Remove(start, removesInsertions || excess > 0 ? length : 0);
+            if (matched[i] == Unmatched)
+            {
+                var after = NextPlaced(matched, i);
+                var lacking = after - i - (matched[after] - matched[i - 1] - 1);
+                if (lacking > 0)
+                {
+                    yield return (i, after - i, lacking);
+                }
+
+                i = after;
+            }
+        }
+    }
+
+    /// <summary>The fewest neighbours, on both sides together, that must move for an insertion to get the columns that it lacks.</summary>
+    private static int FewestPushed(int[] matched, int start, int length, int lacking)
+    {
+        var fewest = int.MaxValue;
+        for (var left = 0; left <= InsertionBudget.Reach; left++)
+        {
+            for (var right = 0; right <= InsertionBudget.Reach && left + right < fewest; right++)
+            {
+                if (FreeBeside(start - 1, -1, left) + FreeBeside(start + length, 1, right) >= lacking)
+                {
+                    fewest = left + right;
+                }
+            }
         }
 
-        void Remove(int start, int length)
-        {
-            columns.AsSpan(start, length).Fill(QueryAlignment.Removed);
-            excess -= length;
-        }
+        return fewest;
+
+        // The free columns that are reached by moving so many bases, from this one outwards. The row's ends are left where they are.
+        int FreeBeside(int nearest, int step, int moved) =>
+            nearest + step * moved is var stays && (uint)stays < (uint)matched.Length && matched[stays] != Unmatched
+                ? Math.Abs(matched[stays] - matched[nearest]) - moved
+                : 0;
     }
 
     private void Place(int[] columns)
@@ -130,7 +147,7 @@ internal sealed class ColumnFitter(int width, bool packsRight, bool removesInser
     /// <summary>Places the bases from start up to end, taking in neighbours up to the nearest free column until they fit.</summary>
     private int PlaceBlock(int[] columns, int start, int end)
     {
-        var againstNext = start == 0 || (packsRight && end < columns.Length);
+        var againstNext = packsRight;
         var (firstStart, firstEnd) = (start, end);
         while (Slack(start, end) < 0)
         {
@@ -146,7 +163,9 @@ internal sealed class ColumnFitter(int width, bool packsRight, bool removesInser
                 right = NextPlaced(columns, right + 1);
             }
 
-            againstNext = Slack(left, end) > slack && (Slack(start, right) <= slack || firstStart - left <= right - firstEnd);
+            // The block grows towards the side that has a free column, or towards the nearer one if both have.
+            var (gainsLeft, gainsRight) = (Slack(left, end) > slack, Slack(start, right) > slack);
+            againstNext = gainsLeft && (!gainsRight || firstStart - left <= right - firstEnd);
             (start, end) = againstNext ? (left, end) : (start, right);
         }
 

@@ -7,19 +7,6 @@ internal enum AlignmentMethod
     Nast,
 }
 
-/// <summary>What to do with an insertion that is longer than the free columns at its place.</summary>
-internal enum InsertionPolicy
-{
-    /// <summary>Push the neighbouring bases towards the nearest free columns.</summary>
-    Shift,
-
-    /// <summary>Find the best alignment that has no such insertion.</summary>
-    Forbid,
-
-    /// <summary>Leave out the bases that do not fit.</summary>
-    Remove,
-}
-
 internal enum PairwiseAlgorithm
 {
     /// <summary>Every gap position costs the opening penalty.</summary>
@@ -39,6 +26,7 @@ internal sealed record MethodOptions
     public FamilyRules? Family { get; init; }
 
     /// <summary>Only <see cref="AlignmentMethod.Sina"/> can forbid, and <see cref="AlignmentMethod.Nast"/> always shifts.</summary>
+    [WhenUnstated(InsertionPolicy.Shift)]
     public InsertionPolicy Insertion { get; init; }
 
     public SinaOptions Sina { get; init; } = new();

@@ -3,7 +3,7 @@ using Ribomesh.Reference;
 namespace Ribomesh.Aligners.Published;
 
 /// <summary>The options of a run that concern a published method.</summary>
-internal sealed record PublishedRequest(MethodOptions Method, Overhang Overhang, bool Realign, bool ExhaustiveFamilySearch);
+internal sealed record PublishedRequest(MethodOptions Method, bool Realign, bool ExhaustiveFamilySearch);
 
 /// <summary>Sets up SINA's and mothur's algorithms, with their defaults for 16S rRNA scaled to the reference's gene.</summary>
 internal static class PublishedMethods
@@ -38,8 +38,7 @@ internal static class PublishedMethods
             MinGaps = rules.MinGaps ?? (index.Width > 2L * index.LongestRow + SinaMinGaps ? SinaMinGaps : 0),
             SkipContaining = rules.SkipContaining || options.Realign,
         };
-        var fitter = new ColumnFitter(
-            index.Width, packsRight: true, options.Method.Insertion == InsertionPolicy.Remove, options.Overhang != Overhang.Remove);
+        var fitter = new ColumnFitter(index.Width, packsRight: true, options.Method.Insertion, InsertionBudget.Of(index));
         return new PublishedRecipe(rules, SinaFamilySize, ScoringScheme.Of(sina), TiePreference.Gaps, fitter)
         {
             ColumnWeights = new VariabilityWeights(index, sina),
@@ -59,7 +58,7 @@ internal static class PublishedMethods
         }
 
         rules = rules with { KmerLength = rules.KmerLength ?? NastOptions.DefaultKmerLength };
-        var fitter = new ColumnFitter(index.Width, packsRight: false, removesInsertions: false, options.Overhang != Overhang.Remove);
+        var fitter = new ColumnFitter(index.Width, packsRight: false, InsertionPolicy.Shift);
         return new PublishedRecipe(rules, FamilySize: 1, ScoringScheme.Of(options.Method.Nast), TiePreference.Matches, fitter);
     }
 }

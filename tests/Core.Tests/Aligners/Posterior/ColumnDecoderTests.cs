@@ -31,7 +31,7 @@ public sealed class ColumnDecoderTests
             }
 
             var (columns, confidence) = (new int[length], new float[length]);
-            decoder.Decode(posteriors, 0, length, keepAll, 0..length, columns, confidence);
+            decoder.Decode(posteriors, 0..length, 0..Width, keepAll, columns, confidence);
 
             var kept = Array.FindAll(columns, column => column != QueryAlignment.Removed);
             Assert.True(kept.Zip(kept.Skip(1)).All(pair => pair.First < pair.Second) && kept.All(column => column is >= 0 and < Width),

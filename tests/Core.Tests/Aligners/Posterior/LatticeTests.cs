@@ -1,3 +1,4 @@
+using Ribomesh.Aligners;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Posterior.Refining;
 using Ribomesh.Numerics;
@@ -93,7 +94,7 @@ public sealed class LatticeTests
     private static (PathLattice, Posteriors) Build(ReferenceIndex index, byte[] query, float floor, ScoringSettings? settings = null)
     {
         var model = new ScoringModel(index, settings ?? new ScoringSettings());
-        var aligner = new PoaAligner(index, model, new NearestRelatives(index, exhaustive: false), new RoomPolicy(true, true));
+        var aligner = new PoaAligner(index, model, new NearestRelatives(index, exhaustive: false), InsertionPolicy.Shift);
         aligner.Align(query, null);
         var builder = new LatticeBuilder(index.Columns, new WindowSolver(index.Columns, model, Lanes.VectorBits), floor);
         var lattice = new PathLattice();

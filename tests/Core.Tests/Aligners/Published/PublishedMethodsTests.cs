@@ -134,8 +134,7 @@ public sealed class PublishedMethodsTests
             Assert.Equal(kept.Distinct().Order(), kept);
             Assert.True(kept[0] >= 0 && kept[^1] < index.Width);
             var losesInside = alignment.Columns.AsSpan(alignment.Head..^alignment.Tail).Contains(QueryAlignment.Removed);
-            Assert.True(!losesInside || method.Insertion == InsertionPolicy.Remove);
-            Assert.True(kept.Length == query.Length || method.Insertion == InsertionPolicy.Remove || alignment.Head + alignment.Tail > 32);
+            Assert.True(!losesInside || method is { Kind: AlignmentMethod.Sina, Insertion: InsertionPolicy.Remove or InsertionPolicy.Auto });
             Assert.DoesNotContain(alignment.Family, member => member.Row == 7);
             Assert.Equal(CreateAligner(index, options).Align(query, row => row == 7)!.Columns, alignment.Columns);
         });

@@ -102,13 +102,19 @@ internal sealed class Rehearsal
         }
     }
 
+    /// <summary>A reference row is all gene, so its unaligned ends are attached.</summary>
+    private QueryAlignment? AlignWhole(PoaAligner aligner, byte[] masks, HeldOutRows batch) =>
+        aligner.Align(masks, batch.Contains) is { } alignment
+            ? new RowEnds(index, Overhang.Attach, InsertionPolicy.Shift, isPublishedMethod: false).Place(alignment, before: 0, after: 0)
+            : null;
+
     /// <summary>Adds a measure of each row's errors, and returns the work that it took.</summary>
     private long Try(Lessons lessons, HeldOutRows batch, List<double> errors)
     {
         var (aligner, _) = AlignerWithout(batch, lessons);
         foreach (var (masks, columns) in batch.Truths)
         {
-            var found = aligner.Align(masks, batch.Contains)?.Columns;
+            var found = AlignWhole(aligner, masks, batch)?.Columns;
             var wrong = 0;
             for (var j = 0; j < columns.Length; j++)
             {
@@ -138,7 +144,7 @@ internal sealed class Rehearsal
             var builder = new LatticeBuilder(index.Columns, new WindowSolver(index.Columns, model, Lanes.VectorBits), LatticeFloor);
             foreach (var (masks, columns) in batch.Truths)
             {
-                if (aligner.Align(masks, batch.Contains) is not { } alignment)
+                if (AlignWhole(aligner, masks, batch) is not { } alignment)
                 {
                     continue;
                 }
@@ -175,7 +181,7 @@ internal sealed class Rehearsal
     private (PoaAligner Aligner, ScoringModel Model) AlignerWithout(HeldOutRows batch, Lessons lessons)
     {
         var model = new ScoringModel(index, new ScoringSettings(), plan, lessons, batch);
-        return (new PoaAligner(index, model, finder, new RoomPolicy(true, true)), model);
+        return (new PoaAligner(index, model, finder, InsertionPolicy.Shift), model);
     }
 
     /// <summary>A stage ends with the batch that reaches either limit.</summary>
