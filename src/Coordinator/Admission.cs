@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Hosting.Server.Features;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Coordinator.Catalog;
 using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Coordinator.Storage;
 using Ribomesh.Shared.Api;

@@ -2,7 +2,8 @@ using Akka.Hosting;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
-using Ribomesh.Coordinator.Dashboard;
+using Ribomesh.Coordinator.Catalog;
+using Ribomesh.Coordinator.Files;
 using Ribomesh.Coordinator.Http;
 using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Coordinator.Monitoring;
@@ -12,7 +13,7 @@ using Ribomesh.Shared.Hosting;
 namespace Ribomesh.Coordinator;
 
 /// <summary>Hosts the jobs, stores their data, and serves the HTTP API.</summary>
-internal sealed class CoordinatorRole(NodeSettings settings) : INodeRole, IDisposable
+internal sealed class CoordinatorRole(NodeSettings settings, IOptionFlags flags) : INodeRole, IDisposable
 {
     private readonly StoreSetup store = new(settings);
     private readonly Journal journal = new(settings.DataFolder, settings.Database);
@@ -38,9 +39,17 @@ internal sealed class CoordinatorRole(NodeSettings settings) : INodeRole, IDispo
             .AddSingleton<JobOutputs>()
             .AddSingleton<JobLinks>()
             .AddSingleton<JobLimits>()
-            .AddSingleton<JobFiles>()
+            .AddSingleton(flags)
+            .AddSingleton<PlainJobRoute>()
+            .AddSingleton<OutputDownloads>()
+            .AddSingleton<LocalRendering>()
+            .AddSingleton<FileRoutes>()
+            .AddSingleton<JobAudit>()
+            .AddSingleton<StrayFiles>()
+            .AddSingleton<Sweeper>()
             .AddSingleton<ClusterOperations>()
             .AddHostedService<Admission>()
+            .AddHostedService<Caretaker>()
             .AddHostedService<ThroughputSampler>()
             .AddOpenApi(ApiDocument.Configure)
             .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);

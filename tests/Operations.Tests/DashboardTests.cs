@@ -25,7 +25,8 @@ public sealed class DashboardTests(Browser browser) : IClassFixture<Browser>, ID
         cluster.Environment["RIBOMESH_TOKEN"] = Token;
         cluster.CreateClient = () => HttpClients.ForUser(Shared.Security.ApiToken.Parse(Token, "the token"), null);
         cluster.FullSpeed();
-        var up = cluster.AddUp().Start();
+        var up = cluster.AddUp("--max-open-jobs", "1").Start();
+        (await cluster.RunAsync("reference", "add", "example", "-r", Checkout.ExampleReference, "--note", Markup)).Succeeded();
         var finished = await Workload.SubmitAsync(cluster, "--name", "<script>");
         await Workload.AssertFetchesLikeLocalRunAsync(cluster, finished);
         cluster.SlowDown(2000);
@@ -49,6 +50,14 @@ public sealed class DashboardTests(Browser browser) : IClassFixture<Browser>, ID
         Assert.Equal(["100% · 1,500 of 1,500"], await tab.TextsAsync(Row(finished, ".progress small")));
         Assert.Equal([up.Address(), up.Address()], await tab.TextsAsync("#workers .address, #nodes .address"));
         Assert.Equal((await cluster.Api.StatusAsync(finished, Stop)).Refusals.Keys, (await tab.TextsAsync("#refusals td span")).Order());
+
+        await WaitForTextAsync(tab, "#references tbody", $"@example{Markup}");
+        await WaitForTextAsync(tab, Row(finished, ".facts"), "reads.fasta");
+        var queued = await Workload.SubmitAsync(cluster, "--priority", "-3");
+        await WaitForTextAsync(tab, Row(queued, ".state"), "queued");
+        await WaitForTextAsync(tab, Row(queued, ".facts"), "priority -3");
+        await tab.PhotographAsync("dashboard-queue");
+        await cluster.Api.ControlAsync(queued, JobAction.Cancel, Stop);
 
         await AssertDownloadsAsync(tab, finished);
         await ClickAsync(tab, Row(running, "[data-action=pause]"));

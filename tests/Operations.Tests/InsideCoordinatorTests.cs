@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Operations;
 using Ribomesh.Coordinator;
 using Ribomesh.Coordinator.Jobs;
@@ -29,7 +30,7 @@ public sealed class InsideCoordinatorTests : IAsyncLifetime
     {
         var port = HostPort.Parse(cluster.Seeds).Port;
         settings = new NodeSettings { Port = port, HttpPort = FreePort.Next(), DataFolder = cluster.Data, LogLevel = LogLevel.Error };
-        coordinator = new CoordinatorRole(settings);
+        coordinator = new CoordinatorRole(settings, new QueryFlags());
         node = Task.Run(() => Node.RunAsync(settings, [coordinator, tap], stop.Token));
     }
 
@@ -67,7 +68,7 @@ public sealed class InsideCoordinatorTests : IAsyncLifetime
     [Fact]
     public async Task Every_command_of_the_job_palette_does_its_work()
     {
-        var console = new JobConsole(tap.Services.GetRequiredService<JobOperations>());
+        var console = ActivatorUtilities.CreateInstance<JobConsole>(tap.Services);
         var job = Tool.Run(
             cluster.Scratch, "submit", "-r", Checkout.ExampleReference, "-i", Checkout.ExampleQueries, "--name", "soil",
             "--server", $"127.0.0.1:{settings.HttpPort}", "--patience", "300").Succeeded().Output.Trim();
@@ -78,17 +79,21 @@ public sealed class InsideCoordinatorTests : IAsyncLifetime
         (string Command, string Expected)[] steps =
         [
             ("list", $"{job}  running"), ("status", "soil"), ("workers", "THREADS"), ("pause", "is paused"), ("resume", "is running"),
-            ("cancel", "is cancelled"),
+            ("open", job), ("uploads", "EXPIRES"), ("references", "COLUMNS"), ("cancel", "is cancelled"), ("retry", "is running"),
+            ("cancel", "is cancelled"), ("delete", "is deleted"),
         ];
         foreach (var (command, expected) in steps)
         {
+            // The watch must see the job's end before the job goes on.
+            await (command == "retry" ? watch : Task.CompletedTask);
             var printed = new List<string>();
             Assert.Null(await console.RunAsync(command, job, printed.Add, Stop));
             Assert.Contains(expected, Assert.Single(printed));
         }
 
         Assert.Equal(
-            JobConsole.Commands.Select(command => command.Name).Order(), steps.Select(step => step.Command).Append("watch").Order());
+            JobConsole.Commands.Select(command => command.Name).Order(),
+            steps.Select(step => step.Command).Append("watch").Distinct().Order());
         Assert.Null(await watch);
         Assert.StartsWith("running  0 of 100 (0%)  waiting for workers", watched[0]);
         Assert.StartsWith("cancelled", watched[^1]);

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
+using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Nodes;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.Coordinator;
@@ -64,7 +65,7 @@ internal static class NodeCommand
 
     private static async Task<int> RunAsync(NodeKinds kind, NodeSettings settings, CancellationToken stop)
     {
-        using var coordinator = kind is NodeKinds.Coordinator or NodeKinds.Up ? new CoordinatorRole(settings) : null;
+        using var coordinator = kind is NodeKinds.Coordinator or NodeKinds.Up ? new CoordinatorRole(settings, new QueryFlags()) : null;
         INodeRole?[] roles =
         [
             kind is NodeKinds.Seed or NodeKinds.Up ? new SeedRole(settings) : null,

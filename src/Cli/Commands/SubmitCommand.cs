@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json;
-using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
@@ -11,6 +10,7 @@ using Ribomesh.Output;
 using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
+using Ribomesh.Shared.Kinds;
 using Ribomesh.Shared.Storage;
 
 [assembly: Command("submit", typeof(SubmitCommand), 40)]
@@ -19,6 +19,7 @@ namespace Ribomesh.Cli.Commands;
 
 internal sealed class SubmitCommand
 {
+    private readonly long started = Stopwatch.GetTimestamp();
     private readonly Option<string> reference = Flag.Reference();
     private readonly Option<string[]> inputs = Flag.Inputs();
     private readonly Option<string> name = new("--name") { Description = "A name to show beside the job's id.", HelpName = "TEXT" };
@@ -34,6 +35,9 @@ internal sealed class SubmitCommand
         HelpName = "ID",
     };
 
+    private readonly Option<int> priority =
+        Flag.Integer("--priority", JobSpec.PriorityHelp, 0, -JobSpec.PriorityLimit, JobSpec.PriorityLimit);
+
     private readonly Option<bool> detach = Flag.Switch("--detach", "With all outputs on S3, return as soon as the job exists.");
 
     private readonly Option<int> batchBases = Flag.Integer(
@@ -45,6 +49,7 @@ internal sealed class SubmitCommand
         var command =
             new Command("submit", "Align on a cluster. Prints the job's id; with an output, also waits for the job and fetches it.");
         flags.threads.Description = "Threads to use here, for indexing the reference and compressing outputs.";
+        flags.reference.Description += " Also @NAME: one that `ribomesh reference add` has put on the cluster.";
         flags.inputs.Description += " Also s3://BUCKET/KEY: an object, a prefix, or a pattern with * and ?.";
         command.Topic("Input");
         command.Add(flags.reference, flags.inputs, flags.name, flags.id);
@@ -53,7 +58,7 @@ internal sealed class SubmitCommand
         command.Topic("Outputs");
         flags.outputFlags.AddTo(command);
         command.Topic("Running");
-        command.Add(flags.detach, flags.batchBases, flags.threads, flags.quiet);
+        command.Add(flags.priority, flags.detach, flags.batchBases, flags.threads, flags.quiet);
         flags.alignFlags.AddTo(command);
         command.SetAction(parsed => flags.RunAsync(parsed).GetAwaiter().GetResult());
         return command.WithExamples(
@@ -61,23 +66,26 @@ internal sealed class SubmitCommand
             "# Submit now, fetch later",
             "job=$(ribomesh submit --server http://127.0.0.1:8420 -r silva.index -i reads.fasta.gz --name 'soil survey')",
             "ribomesh job fetch $job --wait -o aligned.fasta.gz",
+            "# With a reference that the cluster keeps, and before other jobs",
+            "ribomesh submit -r @silva-138 -i reads.fastq.gz -o aligned.fasta.gz --priority 10",
             "# From S3 to S3, with nothing passing through this machine",
             "ribomesh submit -r silva.index -i 's3://lab/run7/*.fastq.gz' -o s3://lab/results/run7.fasta.zst --detach");
     }
 
     private async Task RunAsync(ParseResult parsed)
     {
-        var started = Stopwatch.GetTimestamp();
         var (queries, threadCount, isQuiet) = (parsed.GetRequiredValue(inputs), parsed.GetValue(threads), parsed.GetValue(quiet));
         var (options, named) = alignFlags.Read(parsed);
+        var source = parsed.GetRequiredValue(reference);
+        var isNamed = ReferenceName.IsMeant(source);
         var request = new RunRequest
         {
-            Reference = parsed.GetRequiredValue(reference),
+            Reference = source,
             Options = options,
             Attachments = named,
             Outputs = outputFlags.AreGiven(parsed) ? outputFlags.Read(parsed, threadCount, queries[0]) : new(),
             InputFiles = new NamedSettings(parsed, outputFlags.Options, ignored: []).InputFiles,
-            IsElsewhere = S3Address.IsOne,
+            IsElsewhere = path => S3Address.IsOne(path) || (isNamed && path == source),
             Threads = threadCount,
             Observer = Indexing.ObserverFor(isQuiet),
             KeepsFiles = true,
@@ -86,22 +94,89 @@ internal sealed class SubmitCommand
         CheckFlags(parsed, request.Outputs);
         JobUpload.CheckInputs(queries);
         var job = new JobClient(server.Connect(parsed), parsed.GetValue(id) ?? JobId.New());
+        Interruption.Advice = AdviceOnUpload(job);
+        await (isNamed ? SubmitByNameAsync(parsed, job, request) : SubmitWithReferenceAsync(parsed, job, request));
+        Interruption.Advice = null;
+    }
 
-        // Whatever a local run would refuse is refused here, before anything is sent.
+    private static string AdviceOnUpload(JobClient job) =>
+        $"the upload is incomplete, so there is no job; to continue it, give the same command --id {job.Id}";
+
+    /// <summary>Whatever a local run would refuse is refused here, before anything is sent.</summary>
+    private async Task SubmitWithReferenceAsync(ParseResult parsed, JobClient job, RunRequest request)
+    {
         using var run = PreparedRun.Open(request);
         using var download = new JobDownload(run, copiesParts: true);
-        var remote = RemoteOutputs.RequestsOf(run);
-        var spec = await UploadAsync(parsed, job, run, named) with { Outputs = [.. download.Requests, .. remote] };
+        var spec = new JobSpec
+        {
+            Reference = await BlobUpload.SendAsync(job.Api, run.ReferenceFile, "the reference's index", BlobId.Of(run.Reference)),
+            Attachments = await BlobUpload.SendAsync(job.Api, run.AttachmentFiles, request.Attachments),
+            Options = JsonElement.Parse(run.Options.ToJson()),
+            Outputs = [.. download.Requests, .. RemoteOutputs.RequestsOf(run)],
+        };
+        if (await CreateAsync(parsed, job, request, spec, run.Description) is { } waiting)
+        {
+            await FetchAsync(parsed, job, run, download, waiting);
+        }
+    }
+
+    /// <summary>The reference never comes here. The first worker opens it, and describes the job or fails it.</summary>
+    private async Task SubmitByNameAsync(ParseResult parsed, JobClient job, RunRequest request)
+    {
+        await new ReferenceClient(job.Api).GetAsync(request.Reference, CancellationToken.None);
+        var (outputs, options) = (request.Outputs, request.Outputs.Require(request.Options));
+        var spec = new JobSpec
+        {
+            Reference = request.Reference,
+            Attachments = await BlobUpload.SendAttachmentsAsync(job.Api, request),
+            Options = JsonElement.Parse(options.ToJson()),
+            Outputs =
+            [
+                .. outputs.Planned().Where(output => output.Streams || S3Address.IsOne(output.Path))
+                    .Select(output => AlignKind.RequestFor(output, outputs, options)),
+            ],
+        };
+        if (await CreateAsync(parsed, job, request, spec, description: null) is { } waiting)
+        {
+            using var stored = new StoredRun(job, await job.Api.SpecAsync(job.Id, CancellationToken.None), waiting);
+            var run = await stored.OpenAsync(outputs);
+            using var download = new JobDownload(run, copiesParts: true);
+            await FetchAsync(parsed, job, run, download, waiting);
+        }
+    }
+
+    /// <summary>Sends the input, makes the job and prints its id. Null if nothing is to be waited for.</summary>
+    private async Task<JobWaiting?> CreateAsync(
+        ParseResult parsed, JobClient job, RunRequest request, JobSpec spec, RunDescription? description)
+    {
+        using var temporary = new TemporaryFiles();
+        var upload = new JobUpload(job, temporary, parsed.GetValue(quiet));
+        try
+        {
+            spec = spec with
+            {
+                Name = parsed.GetValue(name),
+                Priority = parsed.GetValue(priority),
+                Description = description is null ? null : await upload.SendDescriptionAsync(description),
+                Sources = await upload.SendInputsAsync(parsed.GetRequiredValue(inputs), continues: parsed.GetValue(id) is not null),
+                BatchBases = parsed.GetValue(batchBases),
+            };
+        }
+        catch (ApiException error) when (error.IsTransient)
+        {
+            throw new ApiException(error.Status, $"{error.Message}; {AdviceOnUpload(job)}");
+        }
 
         Interruption.Advice = $"job {job.Id} may have started; see `ribomesh job list`, or give the same command --id {job.Id}";
         var waiting = new JobWaiting(job, await job.Api.CreateAsync(job.Id, spec, CancellationToken.None), partial: false);
         (request.Outputs.Paths().Contains("-") ? Console.Error : Console.Out).WriteLine(job.Id);
-        if (run.Planned.Count == 0 || parsed.GetValue(detach))
-        {
-            return;
-        }
-
         Interruption.Advice = $"the job goes on; to get its results, give `ribomesh job fetch {job.Id} --wait` this server and outputs";
+        return request.Outputs.Files.Count == 0 || parsed.GetValue(detach) ? null : waiting;
+    }
+
+    private async Task FetchAsync(ParseResult parsed, JobClient job, Run run, JobDownload download, JobWaiting waiting)
+    {
+        var (remote, isQuiet) = (RemoteOutputs.RequestsOf(run), parsed.GetValue(quiet));
         if (run.Planned.Count > remote.Count)
         {
             await download.WriteAsync(job, waiting, partial: false, isQuiet);
@@ -109,7 +184,6 @@ internal sealed class SubmitCommand
         }
 
         await RemoteOutputs.WaitAsync(job, remote, waiting, isQuiet);
-        Interruption.Advice = null;
     }
 
     private void CheckFlags(ParseResult parsed, OutputOptions outputs)
@@ -127,40 +201,6 @@ internal sealed class SubmitCommand
         if (parsed.GetValue(detach) && !outputs.Paths().TrueForAll(S3Address.IsOne))
         {
             throw new UsageException("--detach would leave nobody to write the local outputs; give them to `ribomesh job fetch` later");
-        }
-    }
-
-    /// <summary>Sends the run's files and the input, and returns the spec that makes a job of them.</summary>
-    private async Task<JobSpec> UploadAsync(ParseResult parsed, JobClient job, PreparedRun run, IReadOnlyDictionary<string, string> named)
-    {
-        using var temporary = new TemporaryFiles();
-        var upload = new JobUpload(job, temporary, parsed.GetValue(quiet));
-        var advice = $"the upload is incomplete, so there is no job; to continue it, give the same command --id {job.Id}";
-        Interruption.Advice = advice;
-        var referenceId = await upload.SendBlobAsync(run.ReferenceFile, "the reference's index", BlobId.Of(run.Reference));
-        var attachments = new Dictionary<string, string>();
-        foreach (var (role, path) in run.AttachmentFiles)
-        {
-            attachments[role] = await upload.SendBlobAsync(
-                path, role == Attachment.SearchDatabase ? "the search database's index" : named[role]);
-        }
-
-        try
-        {
-            return new JobSpec
-            {
-                Name = parsed.GetValue(name),
-                Reference = referenceId,
-                Attachments = attachments,
-                Options = JsonElement.Parse(run.Options.ToJson()),
-                Description = await upload.SendDescriptionAsync(run.Description),
-                Sources = await upload.SendInputsAsync(parsed.GetRequiredValue(inputs), continues: parsed.GetValue(id) is not null),
-                BatchBases = parsed.GetValue(batchBases),
-            };
-        }
-        catch (ApiException error) when (error.IsTransient)
-        {
-            throw new ApiException(error.Status, $"{error.Message}; {advice}");
         }
     }
 }

@@ -21,6 +21,8 @@ internal static class JobText
 
     public static string Word(JobState state) => state.ToString().ToLowerInvariant();
 
+    public static string Word(JobStatus job) => JobFilter.WordFor(job.State, job.QueuePosition);
+
     public static string Duration(double seconds) => TimeSpan.FromSeconds(Math.Min(seconds, int.MaxValue)) switch
     {
         { TotalDays: >= 1 } time => $"{time.Days} d {time.Hours} h",
@@ -41,14 +43,16 @@ internal static class JobText
 
     public static string Details(JobStatus job)
     {
-        var running = job.State == JobState.Running;
+        var running = job is { State: JobState.Running, QueuePosition: null };
         var refusals = string.Join(", ", job.Refusals.Select(refusal => $"{refusal.Value:N0} {refusal.Key}"));
         (string Label, string? Text)[] lines =
         [
             ("id", job.Id),
             ("name", job.Name),
-            ("state", Word(job.State)),
+            ("state", Word(job)),
             ("reason", job.Reason),
+            ("priority", job.Priority != 0 ? $"{job.Priority}" : null),
+            ("reference", job.ReferenceName is { } reference ? $"@{reference}" : null),
             ("input", job.InputCount > 0 ? Inputs(job) : null),
             ("done", $"{job.Done:N0} of {Total(job)} sequences ({Percent(job)})"),
             ("split", job.Splitting ? $"{job.Split:N0} sequences so far" : null),
@@ -63,6 +67,7 @@ internal static class JobText
             ("versions", job.Versions.Count > 1 ? $"{string.Join(", ", job.Versions)}: rows may differ between them" : null),
             ("submitted", Time(job.SubmittedAt)),
             ("ended", job.EndedAt is { } ended ? Time(ended) : null),
+            ("kept until", job.ExpiresAt is { } expiry ? Time(expiry) : null),
         ];
         return Table(lines.Where(line => line.Text is not null).Select(line => new[] { line.Label, line.Text! }));
     }
@@ -70,10 +75,18 @@ internal static class JobText
     public static string List(IEnumerable<JobStatus> jobs) => Table(jobs
         .Select(job => new[]
         {
-            job.Id, Word(job.State), $"{job.Done:N0}", job.Splitting ? $"~{job.Total:N0}" : $"{job.Total:N0}", $"{job.Refused:N0}",
+            job.Id, Word(job), $"{job.Done:N0}", job.Splitting ? $"~{job.Total:N0}" : $"{job.Total:N0}", $"{job.Refused:N0}",
             job is { State: JobState.Running, Reason: not null } ? "waiting" : TimeLeft(job), Time(job.SubmittedAt), job.Name ?? "",
         })
         .Prepend(["ID", "STATE", "DONE", "TOTAL", "REFUSED", "LEFT", "SUBMITTED", "NAME"]));
+
+    public static string Uploads(IEnumerable<UploadStatus> uploads) => Table(uploads
+        .Select(upload => new[]
+        {
+            upload.Id, Bytes(upload.Bytes), Time(upload.ActiveAt),
+            upload.ExpiresAt is { } expiry ? Time(expiry) : "never: these are the results of a job that the database has lost",
+        })
+        .Prepend(["ID", "STORED", "ACTIVE", "EXPIRES"]));
 
     /// <summary>Plain aligned columns, which never wrap or shorten, so that they can be piped. Control characters become blanks.</summary>
     public static string Table(IEnumerable<string[]> rows)
@@ -91,5 +104,5 @@ internal static class JobText
 
     private static string TimeLeft(JobStatus job) => job is { State: JobState.Running, SecondsLeft: { } seconds } ? Duration(seconds) : "-";
 
-    private static string Time(DateTimeOffset time) => $"{time.ToLocalTime():yyyy-MM-dd HH:mm:ss}";
+    public static string Time(DateTimeOffset time) => $"{time.ToLocalTime():yyyy-MM-dd HH:mm:ss}";
 }

@@ -26,30 +26,11 @@ internal sealed class JobUpload(JobClient job, TemporaryFiles temporary, bool qu
         }
     }
 
-    /// <summary>Uploads a file unless the cluster has a sound copy, and returns its id.</summary>
-    public async Task<string> SendBlobAsync(string path, string what, string? id = null)
-    {
-        id ??= BlobId.OfFile(path);
-        try
-        {
-            if (!await job.Api.HasBlobAsync(id, CancellationToken.None))
-            {
-                await job.Api.PutBlobAsync(id, path, CancellationToken.None);
-            }
-        }
-        catch (ApiException error) when (error.Status == HttpStatusCode.RequestEntityTooLarge)
-        {
-            throw new ApiException(error.Status, $"{what} has {new FileInfo(path).Length:N0} bytes: {error.Message}");
-        }
-
-        return id;
-    }
-
     public async Task<string> SendDescriptionAsync(RunDescription description)
     {
         var path = temporary.NewPath();
         await File.WriteAllBytesAsync(path, description.ToJson());
-        return await SendBlobAsync(path, "the job's description");
+        return await BlobUpload.SendAsync(job.Api, path, "the job's description");
     }
 
     /// <param name="inputs">Paths, "-" and s3:// addresses.</param>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Shared;
 using Ribomesh.Shared.Hosting;
 using Ribomesh.Shared.Security;
 using Ribomesh.Shared.Storage;
@@ -60,8 +61,14 @@ internal static class NodeFlags
             (settings, text) => settings with { UploadLimit = Size(text) }),
         new("max-decompressed", "SIZE", Coordinating, "The largest input of a job after decompression. [default: 512G]",
             (settings, text) => settings with { DecompressedLimit = Size(text) }),
-        new("max-open-jobs", "N", Coordinating, "The most jobs that may be running or paused. [default: 100]",
+        new("max-open-jobs", "N", Coordinating, "The most jobs that run at once. Further ones queue. [default: 100]",
             (settings, text) => settings with { OpenJobLimit = Integer(text, 1, 10_000) }),
+        new("max-queued-jobs", "N", Coordinating, "How many more may be queued or paused. Beyond that, jobs are refused. [default: 10000]",
+            (settings, text) => settings with { QueueLimit = Integer(text, 0, 100_000) }),
+        new("keep-jobs", "TIME", Coordinating, "Delete each job this long after its end, such as 30d. [default: jobs are kept]",
+            (settings, text) => settings with { JobLife = Durations.Parse(text) }),
+        new("keep-uploads", "TIME", Coordinating, "Remove an upload that has made no job this long after its last byte. [default: 1d]",
+            (settings, text) => settings with { UploadLife = Durations.Parse(text) }),
 #if PBM
         new("pbm-port", "N", Coordinating, "The port for pbm, always on loopback. [default: 9110]",
             (settings, text) => settings with { PbmPort = Integer(text, 1, ushort.MaxValue) }),

@@ -36,5 +36,19 @@ internal static class ClusterText
         .Select(region => new[] { region.Region, region.Address, $"{region.Shards}", $"{region.Entities}" })
         .Prepend(["REGION", "COORDINATOR", "SHARDS", "ENTITIES"]));
 
+    public static string References(NamedReference[] references) => JobText.Table(references
+        .Select(reference => new[]
+        {
+            $"@{reference.Name}",
+            $"{reference.Rows:N0}",
+            $"{reference.Columns:N0}",
+            JobText.Bytes(reference.Bytes),
+            reference.Attachments.Count > 0 ? string.Join(',', reference.Attachments.Keys.Order(StringComparer.Ordinal)) : "-",
+            Shortened(reference.Index),
+            JobText.Time(reference.AddedAt),
+            reference.Note ?? "",
+        })
+        .Prepend(["NAME", "ROWS", "COLUMNS", "SIZE", "WITH", "INDEX", "ADDED", "NOTE"]));
+
     private static string Shortened(string blob) => string.Concat(blob.SkipWhile(letter => letter != '-').Skip(1).Take(12));
 }

@@ -37,7 +37,7 @@ internal static class JobWatch
     {
         string?[] parts =
         [
-            JobText.Word(job.State),
+            JobText.Word(job),
             $"{job.Done:N0} of {JobText.Total(job)} ({Math.Floor(100 * Fraction(job))}%)",
             job.Refused > 0 ? $"{job.Refused:N0} refused" : null,
             job is { State: JobState.Running, Rate: > 0 } ? $"{job.Rate:N0}/s" : null,

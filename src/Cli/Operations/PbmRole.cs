@@ -8,7 +8,6 @@ using Petabridge.Cmd.Cluster;
 using Petabridge.Cmd.Cluster.Sharding;
 using Petabridge.Cmd.Host;
 using Petabridge.Cmd.Remote;
-using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Shared.Hosting;
 
 namespace Ribomesh.Cli.Operations;
@@ -25,7 +24,7 @@ internal sealed class PbmRole(NodeSettings settings) : INodeRole
             pbm.RegisterCommandPalette(ClusterCommands.Instance);
             pbm.RegisterCommandPalette(ClusterShardingCommands.Instance);
             pbm.RegisterCommandPalette(new RemoteCommands());
-            pbm.RegisterCommandPalette(new JobPalette(new JobConsole(services.GetRequiredService<JobOperations>())));
+            pbm.RegisterCommandPalette(new JobPalette(ActivatorUtilities.CreateInstance<JobConsole>(services)));
         });
 }
 

@@ -1,18 +1,19 @@
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
+using Ribomesh.Pipeline;
 using Ribomesh.Shared;
 using Ribomesh.Shared.Api;
 
 namespace Ribomesh.Coordinator.Http;
 
-/// <summary>What the OpenAPI document cannot tell from the routes: the token, and the shape of errors.</summary>
+/// <summary>What the OpenAPI document cannot tell from the routes: the token, the shape of errors, and a job's options.</summary>
 internal static class ApiDocument
 {
     private const string SchemeName = "token";
 
     public static void Configure(OpenApiOptions options) =>
-        options.AddDocumentTransformer(DescribeAsync).AddOperationTransformer(DescribeAsync);
+        options.AddDocumentTransformer(DescribeAsync).AddOperationTransformer(DescribeAsync).AddSchemaTransformer(DescribeAsync);
 
     private static Task DescribeAsync(OpenApiDocument document, OpenApiDocumentTransformerContext context, CancellationToken token)
     {
@@ -24,6 +25,15 @@ internal static class ApiDocument
             Description = "The coordinator's RIBOMESH_TOKEN, if it has one.",
         });
         return Task.CompletedTask;
+    }
+
+    /// <summary>A spec holds its options as bare JSON, which only the job's kind reads.</summary>
+    private static async Task DescribeAsync(OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken token)
+    {
+        if (context.JsonTypeInfo.Type == typeof(JobSpec) && schema.Properties is { } members)
+        {
+            members["options"] = await context.GetOrCreateSchemaAsync(typeof(AlignOptions), null, token);
+        }
     }
 
     private static async Task DescribeAsync(OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken token)

@@ -1,52 +1,103 @@
+using System.ComponentModel;
+using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Logging;
-using Ribomesh.Coordinator.Dashboard;
+using Microsoft.Net.Http.Headers;
+using Ribomesh.Coordinator.Files;
+using Ribomesh.Coordinator.Storage;
+using Ribomesh.Output;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Hosting;
 
 namespace Ribomesh.Coordinator.Http;
 
 /// <summary>The routes that give a completed job's outputs as files, for a browser or curl.</summary>
-internal static partial class FileRoutes
+internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRendering local, NodeSettings settings, ILogger<FileRoutes> log)
 {
     public static void Map(IEndpointRouteBuilder api)
     {
         var file = api.MapGroup("/jobs/{id}/files/{name}").WithTags("Files");
-        file.MapGet("", SendAsync)
-            .WithSummary($"Download an output of a completed job: {string.Join(", ", JobFiles.Names)}.")
-            .Produces<Stream>(contentType: DataRoutes.Bytes);
-        file.MapPost("/link", LinkAsync)
+        file.MapGet("", DownloadAsync)
+            .WithSummary("Download an output of a completed job, whole or by Range.")
+            .WithDescription(OutputNames.Help)
+            .Produces<Stream>(contentType: DataRoutes.Bytes)
+            .Produces<Stream>(StatusCodes.Status206PartialContent, DataRoutes.Bytes);
+        file.MapPost("/link", (string id, string name, FileRoutes routes, CancellationToken token) => routes.LinkAsync(id, name, token))
             .WithSummary("Get a link by which that output can be downloaded for a minute without the token.");
     }
 
-    private static async Task<FileLink> LinkAsync(string id, string name, JobFiles files, NodeSettings settings, CancellationToken token)
+    private static Task DownloadAsync(
+        string id,
+        string name,
+        [Description("Wait for a job that is not finished, and for a worker to make the file.")] bool? wait,
+        [Description("The format of the aligned rows, whatever the file's name, as --format takes it.")] string? format,
+        [Description("Write the aligned rows as mothur's align.seqs does.")] bool? mothur,
+        HttpContext http,
+        FileRoutes routes) => routes.SendAsync(id, name, new FileQuery(wait == true, format, mothur == true), http);
+
+    private static OutputSpec RequestOf(string name, FileQuery query)
     {
-        await files.RequireAvailableAsync(id, name, token);
+        var output = OutputNames.Request(name) with { Format = query.Format, Mothur = query.Mothur };
+        return output.Output == OutputTable.Alignment || query is { Format: null, Mothur: false }
+            ? output
+            : throw new ApiException(HttpStatusCode.BadRequest, "format and mothur are for the aligned rows; a table goes by its ending");
+    }
+
+    private async Task<FileLink> LinkAsync(string id, string name, CancellationToken token)
+    {
+        await downloads.RequireCompletedAsync(id, OutputNames.Request(name), waits: false, token);
         var path = $"jobs/{id}/files/{name}";
         return new FileLink(settings.Token is { } secret ? SignedLink.Create(path, secret, DateTimeOffset.UtcNow) : path);
     }
 
-    private static async Task SendAsync(string id, string name, HttpContext http, JobFiles files, ILogger<JobFiles> log)
+    private async Task SendAsync(string id, string name, FileQuery query, HttpContext http)
     {
-        await files.RequireAvailableAsync(id, name, http.RequestAborted);
-        http.Response.ContentType = DataRoutes.Bytes;
-        http.Response.Headers.ContentDisposition = $"attachment; filename=\"{id}-{name}\"";
-        http.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
+        var token = http.RequestAborted;
+        var output = RequestOf(name, query);
+        var indexes = new List<OpenedIndex>();
         try
         {
-            await files.WriteAsync(id, name, http.Response.Body, http.RequestAborted);
+            var status = await downloads.RequireCompletedAsync(id, output, query.Wait, token);
+            var run = await downloads.OpenRunAsync(status, output, indexes, token);
+            var canBeMadeHere = LocalRendering.Names.Contains(name) && !query.Mothur && query.Format is null
+                && !http.Request.Headers.ContainsKey(HeaderNames.Range);
+            if (await downloads.JoinAsync(id, run, output, waitsForWorkers: query.Wait && !canBeMadeHere, token) is { } joined)
+            {
+                var tag = new EntityTagHeaderValue($"\"{joined.Tag}\"");
+                await TypedResults.Stream(joined, DataRoutes.Bytes, $"{id}-{name}", entityTag: tag, enableRangeProcessing: true)
+                    .ExecuteAsync(http);
+            }
+            else if (canBeMadeHere)
+            {
+                http.Response.ContentType = DataRoutes.Bytes;
+                http.Response.Headers.ContentDisposition = $"attachment; filename=\"{id}-{name}\"";
+                http.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
+                await local.WriteAsync(id, run, http.Response.Body, token);
+            }
+            else
+            {
+                throw new ApiException(
+                    HttpStatusCode.ServiceUnavailable,
+                    $"a worker must make {name} first, and there is none; start one, add ?wait=true, or use `ribomesh job fetch`");
+            }
         }
         catch (Exception error) when (http.Response.HasStarted && error is RibomeshException or IOException)
         {
             // Only a broken connection can now tell the client that the file is not whole.
-            LogBrokenOff(log, name, id, error.Message);
+            LogBrokenOff(name, id, error.Message);
             http.Abort();
+        }
+        finally
+        {
+            indexes.ForEach(index => index.Dispose());
         }
     }
 
     [LoggerMessage(LogLevel.Warning, "the download of {File} of job {Job} is broken off: {Problem}")]
-    private static partial void LogBrokenOff(ILogger log, string file, string job, string problem);
+    private partial void LogBrokenOff(string file, string job, string problem);
+
+    private sealed record FileQuery(bool Wait, string? Format, bool Mothur);
 }

@@ -68,6 +68,18 @@ internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, IObje
             : jobs.ControlAsync(job, action, token);
     }
 
+    /// <summary>Refuses a job when the queue is full. The job itself is not counted, so a repeated request gets the same answer.</summary>
+    public async Task RequireRoomAsync(string job, CancellationToken token)
+    {
+        if ((await jobs.OutlookAsync(job, token)).OtherOpenJobs >= settings.OpenJobLimit + settings.QueueLimit)
+        {
+            throw new ApiException(
+                HttpStatusCode.TooManyRequests,
+                $"the cluster has its limit of {settings.OpenJobLimit + settings.QueueLimit} running, queued or paused job(s); "
+                + "wait for one, cancel one, or raise --max-queued-jobs or --max-open-jobs on the coordinators");
+        }
+    }
+
     public void Dispose() => opening.Dispose();
 
     /// <summary>Null if the batch is missing. No reader unpacks more than the frames' headers declare.</summary>
@@ -102,19 +114,6 @@ internal sealed class JobLimits(NodeSettings settings, JobOperations jobs, IObje
         finally
         {
             opening.Release();
-        }
-    }
-
-    /// <summary>The job itself is not counted, so that a request which is repeated gets the same answer.</summary>
-    private async Task RequireRoomAsync(string job, CancellationToken token)
-    {
-        var open = (await jobs.SummariesAsync(token)).FindAll(listed => listed.State is JobState.Running or JobState.Paused);
-        if (open.Count >= settings.OpenJobLimit && !open.Exists(listed => listed.Job == job))
-        {
-            throw new ApiException(
-                HttpStatusCode.TooManyRequests,
-                $"the cluster has its limit of {settings.OpenJobLimit} running or paused job(s); "
-                + "wait for one, cancel one, or raise --max-open-jobs on the coordinators");
         }
     }
 

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -20,8 +21,7 @@ internal static class JobRoutes
 
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapGet("/jobs", (JobOperations jobs, CancellationToken token) => jobs.ListAsync(token))
-            .WithTags("Jobs").WithSummary("List the jobs, newest first.");
+        api.MapGet("/jobs", ListAsync).WithTags("Jobs").WithSummary("List the jobs, newest first.");
 
         var job = api.MapGroup("/jobs/{id}").WithTags("Jobs");
         job.MapGet("", (string id, JobOperations jobs, CancellationToken token) => jobs.StatusAsync(id, token))
@@ -40,4 +40,13 @@ internal static class JobRoutes
                 .WithSummary(summary);
         }
     }
+
+    private static Task<JobStatus[]> ListAsync(
+        [Description(JobFilter.StateHelp)] string? state,
+        [Description(JobFilter.NameHelp)] string? name,
+        [Description(JobFilter.ReferenceHelp)] string? reference,
+        [Description(JobFilter.SinceHelp)] string? since,
+        [Description(JobFilter.LimitHelp)] int? limit,
+        JobOperations jobs,
+        CancellationToken token) => jobs.ListAsync(new JobFilter(state, name, reference, since, limit), token);
 }

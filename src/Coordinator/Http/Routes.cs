@@ -19,6 +19,8 @@ internal static class Routes
 
         var api = app.MapGroup("/api/v1");
         JobRoutes.Map(api);
+        PlainJobRoute.Map(api, settings, app.Services.GetRequiredService<IOptionFlags>());
+        CatalogRoutes.Map(api);
         ObjectRoutes.Map(api);
         DataRoutes.Map(api, settings);
         BlobRoutes.Map(api, settings);

@@ -46,7 +46,7 @@ internal sealed class EntityClient(NodeLife life)
         {
             throw new ApiException(
                 HttpStatusCode.ServiceUnavailable,
-                "the jobs do not answer: they are moving to another coordinator, or the database is away");
+                "the jobs do not answer: they are moving to another coordinator, or the database or the store is away");
         }
     }
 }

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Persistence;
 using Google.Protobuf;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Coordinator.Storage;
 using Ribomesh.Shared;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Protocol;
@@ -23,16 +24,17 @@ internal sealed partial class JobActor : JournalledActor
     /// <summary>Whether the catalog was last told that the job has work. It then asks after the job by itself.</summary>
     private bool isWatched;
 
-    public JobActor(string id, IActorRef catalog, TimeProvider time, ILogger log)
+    public JobActor(string id, IActorRef catalog, JobArchive archive, TimeProvider time, ILogger log)
         : base(time, log)
     {
         this.id = id;
         this.catalog = catalog;
+        this.archive = archive;
         this.log = log;
         leases = new LeaseTable(ledger, recovered: false, time);
 
-        Recover<IMessage>(happened => ledger.Apply(happened));
-        Recover<RecoveryCompleted>(_ => OnRecovered());
+        HandleArchive();
+        Recover<RecoveryCompleted>(_ => TendArchive());
         Command<CreateJob>(OnCreate);
         Command<ControlJob>(control => ledger.State != JobState.Absent && control.Action == JobAction.Delete, OnControl);
         Command<IJobMessage>(_ => !ledger.Exists, _ => Reject(RejectionKind.NotFound, $"there is no job {id}; see `ribomesh job list`"));
@@ -53,10 +55,11 @@ internal sealed partial class JobActor : JournalledActor
 
     public override string PersistenceId => $"job-{id}";
 
-    protected override void Restore(object snapshot) => ledger = JobLedger.From((JobSnapshot)snapshot);
+    protected override void Restore(object snapshot) => Load((JobSnapshot)snapshot);
 
     protected override void OnTick()
     {
+        TendArchive();
         Record(leases.Tick());
         if (ledger.State == JobState.Running && (leases.Count > 0 || rate.PerSecond > 0))
         {
@@ -260,8 +263,10 @@ internal sealed partial class JobActor : JournalledActor
     {
         var before = ledger.State;
         ledger.Apply(happened);
+        revision++;
         if (ledger.State != before)
         {
+            TendArchive();
             leases.FollowState();
             RestartRate();
             LogState(id, ledger.State);
@@ -274,7 +279,7 @@ internal sealed partial class JobActor : JournalledActor
         }
 
         SnapshotEvery(
-            ledger.State == JobState.Deleted ? 1 : Math.Max(LeastEventsBetweenSnapshots, ledger.Results.Count / 2), ledger.ToSnapshot);
+            ledger.State == JobState.Deleted ? 1 : Math.Max(LeastEventsBetweenSnapshots, ledger.Results.Count / 2), Snapshot);
     }
 
     private void TellCatalog()
@@ -288,7 +293,7 @@ internal sealed partial class JobActor : JournalledActor
 
     private JobSummary Summary(bool detailed = false)
     {
-        var summary = ledger.Summarize(id, LastSequenceNr, detailed);
+        var summary = ledger.Summarize(id, revision, detailed);
         (summary.Leases, summary.LateTasks) = (leases.Count, LateTasks());
         if (ledger.State == JobState.Running)
         {
@@ -312,7 +317,8 @@ internal sealed partial class JobActor : JournalledActor
         Parts = { entry.Parts },
     };
 
-    private void Reject(RejectionKind kind, string message) => Sender.Tell(new Rejection { Kind = kind, Message = message });
+    private void Reject(RejectionKind kind, string message) =>
+        Sender.Tell(new Rejection { Job = id, Kind = kind, Message = message });
 
     [LoggerMessage(LogLevel.Information, "job {Job}: {State}")]
     private partial void LogState(string job, JobState state);

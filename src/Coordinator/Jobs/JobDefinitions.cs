@@ -61,6 +61,8 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
             Kind = spec.Kind == JobKinds.Align ? "" : spec.Kind,
             Options = options,
             Reference = spec.Reference,
+            ReferenceName = spec.ReferenceName ?? "",
+            Priority = spec.Priority,
             Attachments = { spec.Attachments.ToDictionary() },
             Description = spec.Description ?? "",
             BatchSizes = { spec.BatchSizes ?? [] },
@@ -93,7 +95,8 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
 
     private static string? ProblemWith(JobSpec spec) => spec switch
     {
-        _ when JobSpec.ProblemWithName(spec.Name) is { } problem => problem,
+        _ when (JobSpec.ProblemWithName(spec.Name) ?? JobSpec.ProblemWithPriority(spec.Priority)) is { } problem => problem,
+        { ReferenceName: { } name } when !ReferenceName.IsValid(name) => ReferenceName.Rule,
         _ when spec.BatchSizes is { } sizes && (sizes.Count > BatchCutter.MostBatches || sizes.Any(size => size <= 0)) =>
             $"a job may have {BatchCutter.MostBatches} batches, each of one record or more",
         _ when spec.Attachments.Count > MostAttachments

@@ -1,9 +1,11 @@
 using System.Net;
 using Google.Protobuf;
+using Microsoft.Extensions.Logging;
 using Ribomesh.Coordinator.Monitoring;
 using Ribomesh.Coordinator.Storage;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
+using Ribomesh.Shared.Hosting;
 using Ribomesh.Shared.Protocol;
 
 namespace Ribomesh.Coordinator.Jobs;
@@ -12,25 +14,34 @@ namespace Ribomesh.Coordinator.Jobs;
 /// Everything that can be done with jobs, for any front to call. Each operation may be repeated without harm, and reports what it cannot
 /// do as an <see cref="ApiException"/>.
 /// </summary>
-internal sealed class JobOperations(
+internal sealed partial class JobOperations(
+    NodeSettings settings,
     EntityClient entities,
     BatchStore batches,
+    NamedReferences references,
     JobDefinitions definitions,
     Destinations destinations,
     DiskGuard disk,
-    DatabaseHealth database)
+    DatabaseHealth database,
+    TimeProvider time,
+    ILogger<JobOperations> log)
 {
     /// <summary>An id becomes the name of a folder and of an actor, so nothing else may get that far.</summary>
     public static string Checked(string job) => JobId.IsValid(job)
         ? job
         : throw new ApiException(HttpStatusCode.NotFound, "there is no such job: an id is up to 64 lower-case letters, digits and hyphens");
 
-    public async Task<JobStatus[]> ListAsync(CancellationToken token)
+    public async Task<JobStatus[]> ListAsync(JobFilter filter, CancellationToken token)
     {
-        var jobs = await SummariesAsync(token);
-        var obstacle = jobs.Exists(job => job.HasWork) ? await ObstacleAsync(token) : null;
-        return [.. jobs.Select(job => JobStatuses.Of(job, obstacle))];
+        var jobs = filter.Apply(await SummariesAsync(token), time.GetUtcNow()).ToList();
+        var obstacle = jobs.Exists(job => job.HasWork) ? await ObstacleAsync(await OutlookAsync("", token), token) : null;
+        return [.. jobs.Select(job => JobStatuses.Of(job, obstacle, settings.JobLife))];
     }
+
+    /// <param name="job">Empty asks about the cluster alone.</param>
+    /// <param name="token">Ends the question.</param>
+    public Task<Outlook> OutlookAsync(string job, CancellationToken token) =>
+        entities.AskAsync<Outlook>(new GetOutlook { Job = job }, token);
 
     /// <summary>Every job as the catalog knows it, newest first. The figures of running jobs are up to a second old.</summary>
     public async Task<List<JobSummary>> SummariesAsync(CancellationToken token)
@@ -75,6 +86,7 @@ internal sealed class JobOperations(
 
     public async Task<JobStatus> CreateAsync(string job, JobSpec spec, CancellationToken token)
     {
+        spec = await references.ResolveAsync(spec, token);
         if (spec.Sources.Count > 0 && await FindRepeatedAsync(Checked(job), spec, token) is { } repeated)
         {
             return await AnnounceAsync(repeated, token);
@@ -95,13 +107,20 @@ internal sealed class JobOperations(
         catch (ApiException error) when (error.Status == HttpStatusCode.NotFound && action == JobAction.Delete && JobId.IsValid(job))
         {
             // This is how a client withdraws an upload that it will not finish.
+            if (!await batches.HasJobAsync(job, token))
+            {
+                throw;
+            }
+
             await batches.DeleteAsync(job, token);
-            throw;
+            LogRemoved(StoreKeys.Job(job), "a user has deleted these files, which were of no job");
+            return new JobStatus { Id = job, State = JobState.Deleted };
         }
 
         if (summary.State == JobState.Deleted)
         {
             await batches.DeleteAsync(job, token);
+            LogRemoved(StoreKeys.Job(job), "its job is deleted");
         }
 
         return await AnnounceAsync(summary, token);
@@ -214,14 +233,25 @@ internal sealed class JobOperations(
         return await DescribeAsync(summary, token);
     }
 
-    private async Task<JobStatus> DescribeAsync(JobSummary summary, CancellationToken token) =>
-        JobStatuses.Of(summary, summary.HasWork ? await ObstacleAsync(token) : null);
+    private async Task<JobStatus> DescribeAsync(JobSummary summary, CancellationToken token)
+    {
+        if (!summary.HasWork)
+        {
+            return JobStatuses.Of(summary, null, settings.JobLife);
+        }
+
+        var outlook = await OutlookAsync(summary.Job, token);
+        var placed = new JobSummary(summary) { QueuePosition = summary.State == JobState.Running ? outlook.QueuePosition : 0 };
+        return JobStatuses.Of(placed, await ObstacleAsync(outlook, token), settings.JobLife);
+    }
 
     /// <summary>What holds up every running job.</summary>
-    private async Task<string?> ObstacleAsync(CancellationToken token) =>
-        disk.IsFull ? DiskGuard.Full.Message
+    private async Task<string?> ObstacleAsync(Outlook outlook, CancellationToken token) =>
+        settings.Store is null && disk.IsFull ? DiskGuard.Full.Message
         : await database.ProblemAsync(token) is { } problem ? $"waiting for the database: {problem}"
-        : (await entities.AskAsync<WorkerList>(new ListWorkers(), token)).Workers.All(worker => worker.Draining)
-            ? JobStatuses.NoWorkers
-            : null;
+        : outlook.HasWorkers ? null
+        : JobStatuses.NoWorkers;
+
+    [LoggerMessage(LogLevel.Information, "removed {What} from the store: {Reason}")]
+    private partial void LogRemoved(string what, string reason);
 }

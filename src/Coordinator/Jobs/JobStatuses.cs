@@ -11,11 +11,14 @@ internal static class JobStatuses
 
     /// <param name="job">What the job says of itself.</param>
     /// <param name="obstacle">What holds up every job that has work, if anything does.</param>
-    public static JobStatus Of(JobSummary job, string? obstacle) => new()
+    /// <param name="life">How long jobs are kept after their end; null is for ever.</param>
+    public static JobStatus Of(JobSummary job, string? obstacle, TimeSpan? life) => new()
     {
         Id = job.Job,
         Name = job.Name.Length > 0 ? job.Name : null,
         State = job.State,
+        Priority = job.Priority,
+        QueuePosition = job.QueuePosition > 0 ? job.QueuePosition : null,
         Kind = JobKinds.NameOf(job.Kind),
         Inputs = [.. job.Inputs],
         InputCount = job.InputCount,
@@ -37,13 +40,24 @@ internal static class JobStatuses
         Losses = [.. job.Losses.Select(loss => new LostWorker(loss.Worker, loss.Cause, DateTimeOffset.FromUnixTimeMilliseconds(loss.At)))],
         Warnings = [.. job.Warnings],
         Reference = job.Reference,
+        ReferenceName = job.ReferenceName.Length > 0 ? job.ReferenceName : null,
         Versions = [.. job.Versions],
         SubmittedAt = DateTimeOffset.FromUnixTimeMilliseconds(job.SubmittedAt),
         EndedAt = job.EndedAt > 0 ? DateTimeOffset.FromUnixTimeMilliseconds(job.EndedAt) : null,
+        ExpiresAt = ExpiryOf(job, life),
     };
+
+    /// <summary>When the job will be deleted, as things stand. Null while it is open, or if jobs are kept for ever.</summary>
+    public static DateTimeOffset? ExpiryOf(JobSummary job, TimeSpan? life) =>
+        job.EndedAt > 0 && job.State != JobState.Deleted ? DateTimeOffset.FromUnixTimeMilliseconds(job.EndedAt) + life : null;
 
     private static string? ReasonOf(JobSummary job, string? obstacle)
     {
+        if (job.QueuePosition > 0)
+        {
+            return $"queued at position {job.QueuePosition}: the cluster runs as many jobs as --max-open-jobs allows";
+        }
+
         var problem = job.Problem.Length > 0 ? job.Problem : null;
         if (!job.HasWork || job.State == JobState.Failed || obstacle is null)
         {

@@ -4,6 +4,7 @@ using Akka.Cluster.Sharding;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Coordinator.Catalog;
 using Ribomesh.Shared.Hosting;
 using Ribomesh.Shared.Protocol;
 

@@ -17,8 +17,6 @@ internal sealed partial class ClusterOperations(
     ActorSystem system, NodeSettings settings, EntityClient entities, JobOperations jobs, ILogger<ClusterOperations> log)
 {
     private static readonly string[] KnownRoles = [Roles.Seed, Roles.Coordinator, Roles.Worker];
-    private static readonly JobState[] ListedStates =
-        [JobState.Running, JobState.Paused, JobState.Completed, JobState.Failed, JobState.Cancelled];
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(4);
 
     private Cluster Cluster => Cluster.Get(system);
@@ -73,11 +71,14 @@ internal sealed partial class ClusterOperations(
     public async Task<WorkSummary> SummaryAsync(CancellationToken token)
     {
         var (all, workers) = (await jobs.SummariesAsync(token), await jobs.WorkersAsync(token));
-        var running = all.FindAll(job => job.State == JobState.Running);
         return new WorkSummary
         {
-            Jobs = ListedStates.ToDictionary(state => Word(state), state => all.LongCount(job => job.State == state)),
-            Backlog = running.Sum(job => job.Total - job.Done),
+            Jobs = JobFilter.States.ToDictionary(
+                state => state, state => all.LongCount(job => JobFilter.WordFor(job.State, job.QueuePosition) == state)),
+
+            // Rendering counts too, or an autoscaler would leave a job that has no sequence left without a worker for its outputs.
+            Backlog = all.Where(job => job.HasWork)
+                .Sum(job => job.State == JobState.Running ? Math.Max(1, job.Total - job.Done) : job.LateTasks),
             Done = all.Sum(job => job.Done),
             Rate = Math.Round(workers.Sum(worker => worker.Rate), 1),
             Leases = workers.Sum(worker => (long)worker.Leases),

@@ -14,7 +14,8 @@ namespace Ribomesh.Coordinator.Storage;
 internal sealed partial class BatchStore(IObjectStore store, Uploads uploads, DiskGuard disk, ILogger<BatchStore> log)
 {
     public async Task<bool> HasJobAsync(string job, CancellationToken token) =>
-        await store.ListFoldersAsync(StoreKeys.Job(job), token).AnyAsync(token);
+        await store.ListFoldersAsync(StoreKeys.Job(job), token).AnyAsync(token)
+        || await store.ListAsync(StoreKeys.Job(job), token).AnyAsync(token);
 
     /// <summary>The last copy is written last, so it stands for all.</summary>
     public Task<bool> HasInputAsync(string job, RecordRange batch, CancellationToken token) =>

@@ -1,5 +1,6 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
+using Ribomesh.Reference;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Storage;
 
@@ -73,6 +74,27 @@ internal sealed partial class BlobStore(IObjectStore store, DiskGuard disk, ILog
         return await store.ReadAsync(KeyOf(id), token) ?? throw NoSoundCopy(id);
     }
 
+    /// <summary>Opens a blob that has been found sound, as an index.</summary>
+    public async Task<OpenedIndex> OpenIndexAsync(string id, CancellationToken token)
+    {
+        if (!BlobId.IsIndex(id))
+        {
+            throw new ApiException(HttpStatusCode.BadRequest, $"{id} is not an index; make one with `ribomesh index`");
+        }
+
+        var key = await LocateAsync(id, token);
+        var copy = store is FolderStore ? null : await DownloadAsync(key, token) ?? throw NoSoundCopy(id);
+        try
+        {
+            return new OpenedIndex(ReferenceIndex.Open(copy?.PartialPath ?? ((FolderStore)store).PathOf(key)), copy);
+        }
+        catch
+        {
+            copy?.Dispose();
+            throw;
+        }
+    }
+
     /// <summary>Makes sure of a blob for a new job. S3 guards its objects, so one that was sound once is not read again.</summary>
     public async Task RequireAsync(string id, CancellationToken token)
     {
@@ -105,6 +127,10 @@ internal sealed partial class BlobStore(IObjectStore store, DiskGuard disk, ILog
         await (sound.Count > 0 ? MarkUsedAsync(id, token) : throw NoSoundCopy(id));
     }
 
+    /// <summary>Keeps the blob from the sweeper for some days. A full disk must not stop this, since fetching reads blobs.</summary>
+    public Task MarkUsedAsync(string id, CancellationToken token) =>
+        store is FolderStore && disk.IsFull ? Task.CompletedTask : store.PutAsync(StoreKeys.BlobUses + id, [], token);
+
     /// <summary>The blobs that no job has asked for since a time, each with its length.</summary>
     public async Task<List<(string Id, long Length)>> IdleSinceAsync(DateTimeOffset time, CancellationToken token)
     {
@@ -132,10 +158,6 @@ internal sealed partial class BlobStore(IObjectStore store, DiskGuard disk, ILog
 
     private string[] CopiesOf(string id) => StoreKeys.CopiesOf(KeyOf(id), store);
 
-    /// <summary>A full disk must not keep anyone from fetching results, which reads blobs.</summary>
-    private Task MarkUsedAsync(string id, CancellationToken token) =>
-        store is FolderStore && disk.IsFull ? Task.CompletedTask : store.PutAsync(StoreKeys.BlobUses + id, [], token);
-
     /// <summary>An index is checked as a mapped file, so one on S3 passes through a scratch file.</summary>
     private async Task<bool> IsSoundAsync(string key, string id, CancellationToken token)
     {
@@ -144,16 +166,31 @@ internal sealed partial class BlobStore(IObjectStore store, DiskGuard disk, ILog
             return BlobId.Matches(folder.PathOf(key), id);
         }
 
+        using var copy = await DownloadAsync(key, token);
+        return copy is not null && BlobId.Matches(copy.PartialPath, id);
+    }
+
+    /// <summary>A scratch file with the object, or null if there is none.</summary>
+    private async Task<DurableFile?> DownloadAsync(string key, CancellationToken token)
+    {
         await using var content = await store.OpenAsync(key, token);
         if (content is null)
         {
-            return false;
+            return null;
         }
 
-        using var file = disk.CreateScratch();
-        await content.CopyToAsync(file.Stream, token);
-        file.Stream.Close();
-        return BlobId.Matches(file.PartialPath, id);
+        var file = disk.CreateScratch();
+        try
+        {
+            await content.CopyToAsync(file.Stream, token);
+            file.Stream.Close();
+            return file;
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
     }
 
     [LoggerMessage(LogLevel.Warning, "{Store}/{Key} was damaged or missing, and is restored from its other copy")]

@@ -50,7 +50,10 @@ internal sealed partial class S3Store(S3Service service, S3Address address) : IO
 
         var range = offset == 0 && length is null ? null : new ByteRange($"bytes={offset}-{offset + length - 1}");
         var request = new GetObjectRequest { BucketName = bucket, Key = root + key, ByteRange = range };
-        return (await TryAsync(() => s3.GetObjectAsync(request, token), IsMissing, token))?.ResponseStream;
+        return (await TryAsync(() => s3.GetObjectAsync(request, token), IsNotThere, token))?.ResponseStream;
+
+        static bool IsNotThere(AmazonS3Exception error) =>
+            IsMissing(error) || error.StatusCode == HttpStatusCode.RequestedRangeNotSatisfiable;
     }
 
     public async Task<StoredObject?> StatAsync(string key, CancellationToken token) =>

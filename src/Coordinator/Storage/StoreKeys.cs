@@ -13,6 +13,7 @@ internal static class StoreKeys
 
     public const string Blobs = "blobs/";
     public const string Jobs = "jobs/";
+    public const string References = "references/";
 
     /// <summary>An empty object for each blob, written whenever the blob is found sound for a job.</summary>
     public const string BlobUses = "used/";
@@ -23,6 +24,12 @@ internal static class StoreKeys
     public static string Blob(string id) => Blobs + id;
 
     public static string Job(string job) => $"{Jobs}{job}/";
+
+    /// <summary>See <see cref="JobArchive"/>.</summary>
+    public static string Ledger(string job) => Job(job) + "ledger";
+
+    /// <summary>An empty object that outlasts the job, so that no older database brings it back.</summary>
+    public static string Deleted(string job) => "deleted/" + job;
 
     public static string Input(string job, RecordRange batch) => $"{Job(job)}input/{batch}";
 

@@ -81,7 +81,8 @@ internal sealed class StoreSetup : IDisposable
             .AddSingleton<Uploads>()
             .AddSingleton<BlobStore>()
             .AddSingleton<BatchStore>()
-            .AddHostedService<Sweeper>();
+            .AddSingleton<NamedReferences>()
+            .AddSingleton<JobArchive>();
     }
 
     public void Dispose()

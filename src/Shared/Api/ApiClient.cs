@@ -10,13 +10,19 @@ namespace Ribomesh.Shared.Api;
 internal sealed class ApiClient(HttpClient http, IRetryPolicy policy)
 {
     /// <summary>The server reads a whole blob to check it before it answers.</summary>
-    private static readonly TimeSpan BlobStallLimit = TimeSpan.FromMinutes(2);
+    public static readonly TimeSpan BlobStallLimit = TimeSpan.FromMinutes(2);
 
     public ApiTransport Transport { get; } = new(http, policy);
 
     public StoreClient Store => field ??= new StoreClient(this, http, policy);
 
-    public Task<JobStatus[]> ListJobsAsync(CancellationToken token) => JsonAsync<JobStatus[]>(new(HttpMethod.Get, "jobs"), token);
+    public Task<JobStatus[]> ListJobsAsync(CancellationToken token) => ListJobsAsync(new JobFilter(), token);
+
+    public Task<JobStatus[]> ListJobsAsync(JobFilter filter, CancellationToken token) =>
+        JsonAsync<JobStatus[]>(new(HttpMethod.Get, "jobs" + filter.ToQuery()), token);
+
+    public Task<UploadStatus[]> ListUploadsAsync(CancellationToken token) =>
+        JsonAsync<UploadStatus[]>(new(HttpMethod.Get, "uploads") { StallLimit = BlobStallLimit }, token);
 
     public Task<JobStatus> StatusAsync(string job, CancellationToken token) => JsonAsync<JobStatus>(new(HttpMethod.Get, Job(job)), token);
 

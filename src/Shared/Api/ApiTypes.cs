@@ -12,14 +12,22 @@ namespace Ribomesh.Shared.Api;
 internal sealed record JobSpec
 {
     public const int NameLimit = 200;
+    public const int PriorityLimit = 100;
+    public const string PriorityHelp = "From -100 to 100. A job of a higher priority is served first, and passes others in the queue.";
 
     public string? Name { get; init; }
 
     /// <summary>Says how the job is split, computed and rendered.</summary>
     public string Kind { get; init; } = JobKinds.Align;
 
-    /// <summary>The blob id of the reference's index.</summary>
+    /// <summary>The blob id of the reference's index; in a request also @NAME, which brings that reference's attachments along.</summary>
     public required string Reference { get; init; }
+
+    /// <summary>The name by which the reference was given.</summary>
+    public string? ReferenceName { get; init; }
+
+    /// <summary>See <see cref="PriorityHelp"/>.</summary>
+    public int Priority { get; init; }
 
     /// <summary>The options of the pipeline, as `AlignOptions` stores them.</summary>
     public required JsonElement Options { get; init; }
@@ -49,10 +57,15 @@ internal sealed record JobSpec
         ? $"a job's name may have {NameLimit} characters, and no control character"
         : null;
 
+    public static string? ProblemWithPriority(int priority) =>
+        priority is < -PriorityLimit or > PriorityLimit ? $"a priority is from {-PriorityLimit} to {PriorityLimit}" : null;
+
     public static JobSpec From(JobDefinition definition) => new()
     {
         Name = definition.Name.Length > 0 ? definition.Name : null,
         Reference = definition.Reference,
+        ReferenceName = definition.ReferenceName.Length > 0 ? definition.ReferenceName : null,
+        Priority = definition.Priority,
         Options = JsonElement.Parse(definition.Options),
         Attachments = definition.Attachments,
         Kind = JobKinds.NameOf(definition.Kind),
@@ -72,6 +85,11 @@ internal sealed record JobStatus
     public string? Name { get; init; }
 
     public required JobState State { get; init; }
+
+    public int Priority { get; init; }
+
+    /// <summary>From 1 while a running job waits for one of the cluster's places; otherwise null.</summary>
+    public int? QueuePosition { get; init; }
 
     public string Kind { get; init; } = JobKinds.Align;
 
@@ -133,12 +151,18 @@ internal sealed record JobStatus
 
     public string Reference { get; init; } = "";
 
+    /// <summary>The name by which the reference was given.</summary>
+    public string? ReferenceName { get; init; }
+
     /// <summary>The versions of ribomesh that computed the results.</summary>
     public IReadOnlyList<string> Versions { get; init; } = [];
 
     public DateTimeOffset SubmittedAt { get; init; }
 
     public DateTimeOffset? EndedAt { get; init; }
+
+    /// <summary>When a job that has ended will be deleted, if the cluster has a retention period.</summary>
+    public DateTimeOffset? ExpiresAt { get; init; }
 }
 
 /// <param name="Address">HOST:PORT.</param>

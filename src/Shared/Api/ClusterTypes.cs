@@ -29,7 +29,7 @@ internal sealed record WorkSummary
     /// <summary>The number of jobs in each state.</summary>
     public required IReadOnlyDictionary<string, long> Jobs { get; init; }
 
-    /// <summary>Sequences that running jobs have left to do.</summary>
+    /// <summary>Sequences that running and queued jobs have left to do, and one for each batch that is only to be rendered.</summary>
     public long Backlog { get; init; }
 
     public long Done { get; init; }

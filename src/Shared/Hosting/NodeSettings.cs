@@ -87,8 +87,17 @@ internal sealed record NodeSettings
     /// <summary>The most bytes of one job's input after decompression.</summary>
     public long DecompressedLimit { get; init; } = 512L << 30;
 
-    /// <summary>The most jobs that may be running or paused.</summary>
+    /// <summary>The most jobs that run at once. Further ones queue.</summary>
     public int OpenJobLimit { get; init; } = 100;
+
+    /// <summary>How many more may be queued or paused.</summary>
+    public int QueueLimit { get; init; } = 10_000;
+
+    /// <summary>How long after its end a job is deleted. Null keeps it for ever.</summary>
+    public TimeSpan? JobLife { get; init; }
+
+    /// <summary>How long after its last byte an upload that has made no job is removed.</summary>
+    public TimeSpan UploadLife { get; init; } = TimeSpan.FromDays(1);
 
     /// <summary>Where Petabridge.Cmd listens, on loopback, in a build that has it.</summary>
     public int PbmPort { get; init; } = 9110;

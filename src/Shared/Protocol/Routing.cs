@@ -43,6 +43,10 @@ internal sealed partial class AnnounceJob : ICatalogMessage;
 
 internal sealed partial class ListJobs : ICatalogMessage;
 
+internal sealed partial class CheckJob : ICatalogMessage;
+
+internal sealed partial class GetOutlook : ICatalogMessage;
+
 internal sealed partial class WorkerReport : ICatalogMessage;
 
 internal sealed partial class ListWorkers : ICatalogMessage;

@@ -11,6 +11,8 @@ internal static partial class BlobId
 
     public static bool IsValid(string? id) => id is not null && Pattern().IsMatch(id);
 
+    public static bool IsIndex(string id) => id.StartsWith(IndexPrefix, StringComparison.Ordinal);
+
     public static string Of(ReferenceIndex index) => IndexPrefix + index.ContentId;
 
     public static string OfFile(string path)
@@ -32,7 +34,7 @@ internal static partial class BlobId
             return false;
         }
 
-        if (!id.StartsWith(IndexPrefix, StringComparison.Ordinal))
+        if (!IsIndex(id))
         {
             return "file-" + ContentHash.OfFile(path) == id;
         }

@@ -35,13 +35,15 @@ internal sealed partial class DurableFile : IDisposable
     }
 
     /// <summary>Removes what writers that were killed have left.</summary>
-    public static void RemoveStalePartials(string folder, TimeSpan age)
+    public static void RemoveStalePartials(string folder, TimeSpan age, Action<FileInfo>? removed = null)
     {
-        foreach (var file in Directory.EnumerateFiles(folder, "*" + PartialSuffix, SearchOption.AllDirectories))
+        foreach (var file in new DirectoryInfo(folder).EnumerateFiles("*" + PartialSuffix, SearchOption.AllDirectories))
         {
-            if (DateTime.UtcNow - File.GetLastWriteTimeUtc(file) > age)
+            if (file.Exists && DateTime.UtcNow - file.LastWriteTimeUtc > age)
             {
-                File.Delete(file);
+                // Its own Delete would forget its length.
+                File.Delete(file.FullName);
+                removed?.Invoke(file);
             }
         }
     }

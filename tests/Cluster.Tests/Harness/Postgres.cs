@@ -53,6 +53,25 @@ internal sealed class Postgres : IDisposable
             $"COPY (SELECT regexp_split_to_table('{text}', '\n')) TO PROGRAM 'umask 077; cat > {scratch["db"]}/{name}'";
     }
 
+    /// <summary>Takes a dump, as docs/backup.md does.</summary>
+    public void Dump() => RunClient("pg_dump", "--format=custom", "--file", scratch["dump"]);
+
+    /// <summary>Puts the dump back while the server runs and keeps its connections.</summary>
+    public void RestoreDump() => RunClient("pg_restore", "--clean", "--if-exists", "--single-transaction", scratch["dump"]);
+
+    /// <summary>Copies the server's files while it runs.</summary>
+    public void CopyFiles() => RunAsOwner(
+        "pg_basebackup", "-h", "127.0.0.1", "-p", $"{port}", "-U", "ribomesh", "--checkpoint=fast", "--no-sync", "-D", scratch["copy"]);
+
+    /// <summary>Stops the server, and starts it on that copy.</summary>
+    public void RestoreFiles()
+    {
+        Stop();
+        Directory.Delete(scratch["db"], recursive: true);
+        Directory.Move(scratch["copy"], scratch["db"]);
+        Start();
+    }
+
     /// <summary>Runs each statement by itself, as the superuser.</summary>
     public async Task ExecuteAsync(params string[] statements)
     {
@@ -75,11 +94,16 @@ internal sealed class Postgres : IDisposable
         scratch.Dispose();
     }
 
+    private void RunTool(string tool, params string[] arguments) => RunAsOwner(tool, ["-D", scratch["db"], .. arguments]);
+
+    private void RunClient(string tool, params string[] arguments) =>
+        RunAsOwner(tool, ["--dbname", $"postgresql://ribomesh@127.0.0.1:{port}/postgres", .. arguments]);
+
     // PostgreSQL refuses to run as root.
-    private void RunTool(string tool, params string[] arguments)
+    private void RunAsOwner(string tool, params string[] arguments)
     {
         string[] user = Environment.IsPrivilegedProcess ? ["runuser", "-u", "postgres", "--"] : [];
-        Run([.. user, Path.Combine(tools, tool), "-D", scratch["db"], .. arguments]);
+        Run([.. user, Path.Combine(tools, tool), .. arguments]);
     }
 
     private void Run(params string[] command) => Tool.Run(new ProcessStartInfo(command[0], command[1..])

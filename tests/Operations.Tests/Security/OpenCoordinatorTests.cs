@@ -18,7 +18,9 @@ public sealed class SmallCoordinator : IDisposable
     public SmallCoordinator()
     {
         Cluster.Scratch.Write(Reference, $">row\n{new Random(1).GetString("ACGT", 120)}\n");
-        Node = Cluster.AddSeedingCoordinator("--max-upload", "8M", "--max-decompressed", "12M", "--max-open-jobs", "1").Start();
+        Node = Cluster
+            .AddSeedingCoordinator("--max-upload", "8M", "--max-decompressed", "12M", "--max-open-jobs", "1", "--max-queued-jobs", "0")
+            .Start();
     }
 
     internal TestCluster Cluster { get; } = new();

@@ -1,13 +1,15 @@
 import { call, download, dropToken, hasToken, keepToken, Refusal } from "./api.js";
 import { drawChart } from "./chart.js";
-import { isOpen, jobRow, nodeRow, refusalRows, tiles, workerRow } from "./tables.js";
+import { isOpen, jobRow, nodeRow, referenceRow, refusalRows, stateOf, tiles, uploadRow, workerRow } from "./tables.js";
 import { clock, count, patch } from "./text.js";
 
 const interval = 2000;
+const storeInterval = 30_000;
 const jobsAtFirst = 20;
 
 const find = selector => document.querySelector(selector);
-const known = { summary: null, jobs: [], workers: [], cluster: { members: [] }, history: [] };
+const known = { summary: null, jobs: [], workers: [], cluster: { members: [] }, history: [], references: [], uploads: [] };
+let storeAsked = -Infinity;
 let jobsShown = jobsAtFirst;
 let lastComplete = null;
 let round = 0;
@@ -25,7 +27,7 @@ function showConnection(text, tone) {
 function draw() {
   const wanted = find("#filter").value.trim().toLowerCase();
   const jobs = known.jobs
-    .filter(job => `${job.name ?? ""} ${job.id} ${job.state}`.toLowerCase().includes(wanted))
+    .filter(job => `${job.name ?? ""} ${job.id} ${stateOf(job)} ${job.inputs.join(" ")}`.toLowerCase().includes(wanted))
     .sort((a, b) => isOpen(b) - isOpen(a));
   patch(find("#jobs tbody"), jobs.slice(0, jobsShown).map(jobRow));
   Object.assign(find("#more"), { hidden: jobs.length <= jobsShown, textContent: `Show more of ${count(jobs.length)}` });
@@ -33,6 +35,8 @@ function draw() {
   patch(find("#refusals tbody"), refusalRows(known.summary?.refusals ?? {}));
   patch(find("#workers tbody"), known.workers.map(workerRow));
   patch(find("#nodes tbody"), known.cluster.members.map(nodeRow));
+  patch(find("#references tbody"), known.references.map(referenceRow));
+  patch(find("#uploads tbody"), known.uploads.map(uploadRow));
   drawChart(find("#throughput svg"), known.history, Number(find("#span").value));
 }
 
@@ -73,6 +77,17 @@ async function refresh() {
   showConnection(failure ? "reconnecting" : "live", failure ? "bad" : "good");
   timer = setTimeout(() => document.hidden || refresh(), interval);
   draw();
+  await refreshStore();
+}
+
+// These two take listings of the store, which are slow and on S3 are paid for. So they come seldom, and nothing waits for them.
+async function refreshStore() {
+  if (performance.now() - storeAsked >= storeInterval) {
+    storeAsked = performance.now();
+    const [references, uploads] = await Promise.allSettled([call("references"), call("uploads")]);
+    Object.assign(known, { references: references.value ?? known.references, uploads: uploads.value ?? known.uploads });
+    draw();
+  }
 }
 
 async function act({ job, action, file }) {

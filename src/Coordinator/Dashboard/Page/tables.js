@@ -1,6 +1,6 @@
 // The rows of each table, from the API's answers.
 
-import { count, counted, duration, element, moment } from "./text.js";
+import { bytes, count, counted, duration, element, moment } from "./text.js";
 
 const meanings = {
   "empty": "has no bases",
@@ -26,15 +26,19 @@ const row = (...cells) => element("tr", {}, ...cells);
 
 export const isOpen = job => job.state === "running" || job.state === "paused";
 
+// In the API a queued job is running, with a position.
+export const stateOf = job => job.queuePosition ? "queued" : job.state;
+
 export function tiles(summary, jobs) {
   const refused = Object.values(summary.refusals).reduce((sum, value) => sum + value, 0);
   const waiting = summary.backlog > 0;
+  const queued = summary.jobs.queued > 0 ? `, and ${count(summary.jobs.queued)} queued` : "";
 
   // The workers' rate still counts a job that has just ended, and would promise too much.
   const pace = jobs.reduce((sum, job) => sum + (job.state === "running" ? job.rate : 0), 0);
   return [
     ["Rate", count(summary.rate), "sequences a second"],
-    ["Backlog", count(summary.backlog), `in ${counted(summary.jobs.running, "running job")}`],
+    ["Backlog", count(summary.backlog), `in ${counted(summary.jobs.running, "running job")}${queued}`],
     ["Time left", waiting && pace > 0 ? duration(summary.backlog / pace) : "–", waiting ? "for the whole backlog" : "nothing to do"],
     ["Workers", count(summary.workers), `with ${counted(summary.threads, "thread")}`],
     ["Done", count(summary.done), `${count(refused)} of them refused`],
@@ -63,6 +67,19 @@ function time(job) {
     : number("–");
 }
 
+// What the job reads, and what it has cost.
+function facts(job) {
+  const more = job.inputCount > 1 ? ` and ${count(job.inputCount - 1)} more` : "";
+  return [
+    job.inputs.length > 0 && job.inputs[0] + more,
+    job.referenceName && `@${job.referenceName}`,
+    job.priority !== 0 && `priority ${job.priority}`,
+    job.cpuSeconds >= 1 && `${duration(job.cpuSeconds)} of CPU`,
+    job.storedBytes > 0 && bytes(job.storedBytes),
+    job.expiresAt && `kept until ${moment(job.expiresAt)}`,
+  ].filter(Boolean).join(" · ");
+}
+
 export function jobRow(job) {
   const name = job.name ?? job.id;
   const percent = job.total > 0 ? Math.floor(100 * job.done / job.total) : 100;
@@ -70,15 +87,19 @@ export function jobRow(job) {
   const refused = number(count(job.refused));
   refused.title = Object.entries(job.refusals).map(([status, value]) => `${count(value)} ${status}`).join("\n");
   const made = row(
-    cell("name", element("bdi", { title: name }, name), small(`${job.name ? `${job.id} · ` : ""}${moment(job.submittedAt)}`)),
-    badge(job.state),
+    cell(
+      "name",
+      element("bdi", { title: name }, name),
+      small(`${job.name ? `${job.id} · ` : ""}${moment(job.submittedAt)}`),
+      small(facts(job), "facts")),
+    badge(stateOf(job)),
     cell(
       `progress ${job.state}`,
       bar(job.done, job.total, "Sequences done"),
-      small(`${percent}% · ${count(job.done)} of ${count(job.total)}${retried}`),
+      small(`${percent}% · ${count(job.done)} of ${job.splitting ? "about " : ""}${count(job.total)}${retried}`),
       small(job.reason, job.state === "failed" ? "bad" : "wary")),
     refused,
-    number(job.state === "running" ? count(job.rate) : "–"),
+    number(stateOf(job) === "running" ? count(job.rate) : "–"),
     time(job),
     cell("actions", ...buttons(job)));
   made.dataset.job = job.id;
@@ -103,6 +124,19 @@ export const workerRow = worker => row(
   number(count(worker.cachedReferences.length)),
   number(count(worker.rate)),
   number(count(worker.sequences)));
+
+export const referenceRow = reference => row(
+  cell("name", element("bdi", {}, `@${reference.name}`), small(reference.note, "facts")),
+  cell("", Object.keys(reference.attachments).sort().join(", ")),
+  number(count(reference.rows)),
+  number(count(reference.columns)),
+  number(bytes(reference.bytes)));
+
+export const uploadRow = upload => row(
+  cell("address", upload.id),
+  number(bytes(upload.bytes)),
+  number(moment(upload.activeAt)),
+  upload.expiresAt ? number(moment(upload.expiresAt)) : number("never", "results of a lost job"));
 
 export const nodeRow = node =>
   row(cell("address", node.address), cell("", node.roles.join(", ")), badge(node.reachable ? node.status : "unreachable"));

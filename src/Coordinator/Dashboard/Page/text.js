@@ -30,6 +30,11 @@ export const count = value => Math.round(value).toLocaleString("en-US");
 
 export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 
+export function bytes(value) {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, value)) / 3));
+  return power === 0 ? counted(value, "byte") : `${(value / 1000 ** power).toFixed(1)} ${"kMGT"[power - 1]}B`;
+}
+
 export function duration(seconds) {
   const [days, hours, minutes] = [seconds / 86_400, seconds / 3600 % 24, seconds / 60 % 60].map(Math.floor);
   return days > 0 ? `${days} d ${hours} h`

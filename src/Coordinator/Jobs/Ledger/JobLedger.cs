@@ -151,7 +151,7 @@ internal sealed partial class JobLedger
     };
 
     /// <param name="job">The job's id.</param>
-    /// <param name="revision">The number of its last event.</param>
+    /// <param name="revision">How many events it has seen.</param>
     /// <param name="detailed">Whether to add what is too long for a list of jobs.</param>
     public JobSummary Summarize(string job, long revision, bool detailed = false) => new()
     {
@@ -173,6 +173,8 @@ internal sealed partial class JobLedger
         EndedAt = IsOpen ? 0 : state.At,
         Problem = state.Problem,
         Reference = Definition.Reference,
+        ReferenceName = Definition.ReferenceName,
+        Priority = Definition.Priority,
         Blobs = { Exists ? Definition.Blobs : [] },
         Versions = { versions },
         Inputs =
