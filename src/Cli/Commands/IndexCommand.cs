@@ -17,7 +17,8 @@ internal sealed class IndexCommand
 {
     private readonly Argument<string> reference = new("reference") { Description = "The alignment in any format, or - for a pipe." };
     private readonly Option<string> output = Flag.RequiredFile("--output", "The index to write.", "-o");
-    private readonly Option<string> taxonomy = Flag.File("--taxonomy", "Lineages to store with the rows, in mothur's or QIIME's style.");
+    private readonly Option<string> taxonomy = Flag.File("--taxonomy", "A table of lineages to store with the rows.");
+    private readonly Option<string> taxonomyColumn = Flag.TaxonomyColumn();
     private readonly Option<bool> thorough = Flag.Switch(
         "--thorough", "Also store what '--effort thorough' learns from the reference, which spares each such run a few seconds.");
 
@@ -28,7 +29,7 @@ internal sealed class IndexCommand
     {
         var flags = new IndexCommand();
         var command = new Command("index", "Index a reference alignment once, so that every run starts at once.") { flags.reference };
-        command.Add(flags.output, flags.taxonomy, flags.thorough, flags.threads, flags.quiet);
+        command.Add(flags.output, flags.taxonomy, flags.taxonomyColumn, flags.thorough, flags.threads, flags.quiet);
         command.SetAction(flags.Run);
         return command.WithExamples(
             "ribomesh index silva.fasta.gz -o silva.index",
@@ -44,7 +45,7 @@ internal sealed class IndexCommand
             throw new UsageException($"an index is read in place and cannot be compressed; name it {Path.ChangeExtension(target, null)}");
         }
 
-        var lineages = parsed.GetValue(taxonomy);
+        var (lineages, column) = (parsed.GetValue(taxonomy), parsed.ColumnOf(taxonomyColumn, taxonomy));
         FileRoles.Check([source, lineages], [target]);
         using var file = OutputFile.Create(target);
         using var earlier = ReferenceStore.IsIndex(source) ? ReferenceIndex.Open(source) : null;
@@ -52,7 +53,7 @@ internal sealed class IndexCommand
         var rows = earlier is null
             ? ReferenceStore.RequireRows(input.Records(), source)
             : Enumerable.Range(0, earlier.RowCount).Select(earlier.Record);
-        rows = lineages is null ? rows : TaxonomyFile.Apply(rows, lineages, Messages.Notice);
+        rows = lineages is null ? rows : TaxonomyFile.Apply(rows, lineages, Messages.Notice, column);
         List<string> warnings;
         using (parsed.GetValue(quiet) || earlier is not null ? null : Indexing.Watch(input))
         {

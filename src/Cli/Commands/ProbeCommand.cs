@@ -16,6 +16,7 @@ internal sealed class ProbeCommand
 {
     private readonly Option<string> reference = Flag.Reference();
     private readonly Option<string> taxonomy = Flag.File("--taxonomy", "The rows' lineages, unless the alignment holds them.");
+    private readonly Option<string> taxonomyColumn = Flag.TaxonomyColumn();
     private readonly Option<string[]> probes = Oligos("--probe", "A probe, on either strand, in IUPAC codes.");
     private readonly Option<string[]> forward = Oligos("--forward", "A forward primer, from 5' to 3'.");
     private readonly Option<string[]> reverse = Oligos("--reverse", "A reverse primer, from 5' to 3', paired with each forward primer.");
@@ -37,7 +38,7 @@ internal sealed class ProbeCommand
     {
         var flags = new ProbeCommand();
         var command = new Command("probe", "Evaluate probes, primers and primer pairs against an alignment.");
-        command.Add(flags.reference, flags.taxonomy, flags.probes, flags.forward, flags.reverse);
+        command.Add(flags.reference, flags.taxonomy, flags.taxonomyColumn, flags.probes, flags.forward, flags.reverse);
         command.Add(flags.mismatches, flags.exactEnd, flags.depth);
         command.Add(flags.output, flags.matches, flags.amplicon, flags.keepPrimers, flags.keepWidth, flags.matchedOnly);
         var before = command.Options.Count;
@@ -99,7 +100,10 @@ internal sealed class ProbeCommand
         using var rowFile = Create(parsed.GetValue(amplicon));
         var observer = parsed.GetValue(quiet) ? new IndexingObserver(Warn: Messages.Notice) : Indexing.Observer;
         using var alignment = ReferenceStore.Open(source, parsed.GetValue(threads), observer);
-        var taxa = lineages is null ? RowTaxonomy.Find(alignment) : RowTaxonomy.FromFile(alignment, lineages, Messages.Notice);
+        var column = parsed.ColumnOf(taxonomyColumn, taxonomy);
+        var taxa = lineages is null
+            ? RowTaxonomy.Find(alignment, parsed.GetValue(quiet) ? null : Messages.Notice)
+            : RowTaxonomy.FromFile(alignment, lineages, Messages.Notice, column);
         if (taxa is null && parsed.GetResult(depth) is { Implicit: false })
         {
             Messages.Notice($"{source} holds no lineages, so --depth has no ranks to give; add --taxonomy");

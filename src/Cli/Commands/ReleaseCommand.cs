@@ -28,6 +28,7 @@ internal sealed class ReleaseCommand
     private readonly Option<string> prefer = Flag.File("--prefer", "Names, such as type strains, that clustering never removes.");
     private readonly Option<string> block = Flag.File("--block", "Names to put in no set.");
     private readonly Option<string> taxonomy = Flag.File("--taxonomy", "Curated lineages, which replace those that the run found.");
+    private readonly Option<string> taxonomyColumn = Flag.TaxonomyColumn();
     private readonly Option<string> format = new("--format")
     {
         Description = "The alignments' extension, which sets their format: fasta, sto, arb or rmsa, with .gz or .zst to compress.",
@@ -48,7 +49,7 @@ internal sealed class ReleaseCommand
         flags.reports.CustomParser = flags.inputs.CustomParser;
         var command = new Command("release", "Sort a run's rows into SILVA-style Parc, Ref and NR99 sets.");
         command.Add(flags.inputs, flags.reports, flags.output, flags.previous, flags.keep, flags.prefer, flags.block);
-        command.Add(flags.taxonomy, flags.format);
+        command.Add(flags.taxonomy, flags.taxonomyColumn, flags.format);
         flags.thresholds.AddTo(command);
         flags.style.AddTo(command);
         command.Add(flags.threads, flags.quiet);
@@ -101,8 +102,8 @@ internal sealed class ReleaseCommand
         var (rowFiles, reportFiles) = (parsed.GetRequiredValue(inputs), parsed.GetRequiredValue(reports));
         FileRoles.Check([.. rowFiles, .. reportFiles, .. new[] { keep, prefer, block, taxonomy }.Select(parsed.GetValue)], []);
         var earlier = parsed.GetValue(previous) is { } earlierFolder ? new PreviousRelease(earlierFolder) : null;
-        var curation = new Curation(
-            new(parsed.GetValue(keep)), new(parsed.GetValue(block)), new(parsed.GetValue(prefer)), new(parsed.GetValue(taxonomy)));
+        var lineages = new CuratedLineages(parsed.GetValue(taxonomy), parsed.ColumnOf(taxonomyColumn, taxonomy));
+        var curation = new Curation(new(parsed.GetValue(keep)), new(parsed.GetValue(block)), new(parsed.GetValue(prefer)), lineages);
         using var writer = new ReleaseWriter(folder, parsed.GetValue(threads));
         using var spool = writer.CreateSpool();
         var release = new Release(thresholds.Read(parsed), curation, spool);

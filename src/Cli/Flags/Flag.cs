@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Text;
+using Ribomesh.Analysis.Lineages;
 
 namespace Ribomesh.Cli.Flags;
 
@@ -40,6 +41,18 @@ internal static class Flag
         AllowMultipleArgumentsPerToken = true,
         CustomParser = FileNames,
     };
+
+    public static Option<string> TaxonomyColumn() => new(LineageColumns.Flag)
+    {
+        Description = "The column of --taxonomy with the lineages, by heading or number; or one for each rank, as in 2-7 or Phylum,Genus.",
+        HelpName = "COLUMN",
+    };
+
+    /// <summary>The value of <see cref="TaxonomyColumn"/>, which means nothing without a table.</summary>
+    public static string? ColumnOf(this ParseResult parsed, Option<string> column, Option<string> table) =>
+        parsed.GetValue(column) is { } chosen && parsed.GetValue(table) is null
+            ? throw new UsageException($"{column.Name} {chosen} needs the table that it is a column of; add {table.Name}")
+            : parsed.GetValue(column);
 
     public static Option<int> Threads() => Integer("--threads", "Threads to use.", Environment.ProcessorCount, 1, MostThreads);
 

@@ -1,5 +1,6 @@
 using System.Text;
 using Ribomesh.Formats;
+using Ribomesh.Formats.Tables;
 using Ribomesh.IO;
 using Ribomesh.Sequences;
 
@@ -57,12 +58,11 @@ internal sealed class SinaInput : IDisposable
 
     public IEnumerable<SequenceRecord> Records()
     {
-        var names = source.NamesFile is { } path ? ReadNames(path) : null;
-        var unseen = names?.ToHashSet();
+        var names = source.NamesFile is { } path ? new NameList(path) : null;
         var position = 0L;
         foreach (var record in reader.Records().Where(record => names?.Contains(record.Name) != false))
         {
-            unseen?.Remove(record.Name);
+            names?.MarkSeen(record.Name);
             if (position++ - source.Skip is >= 0 and var kept && kept % source.Step == 0)
             {
                 Count++;
@@ -70,9 +70,9 @@ internal sealed class SinaInput : IDisposable
             }
         }
 
-        if (unseen is { Count: > 0 })
+        if (names?.UnseenWarning() is { } warning)
         {
-            log.Warn($"{unseen.Count:N0} names of --select-file are not in {reader.Name}, such as {unseen.Min(StringComparer.Ordinal)}");
+            log.Warn($"--select-file {warning}");
         }
     }
 
@@ -80,19 +80,5 @@ internal sealed class SinaInput : IDisposable
     {
         reader.Dispose();
         whole?.Dispose();
-    }
-
-    private static HashSet<string> ReadNames(string path)
-    {
-        using var file = InputFile.Open(path);
-        var lines = file.ReadLines();
-        var names = new HashSet<string>();
-        while (lines.TryReadLine(out var line))
-        {
-            names.Add(SequenceRecord.NameOf(line));
-        }
-
-        names.Remove("");
-        return names;
     }
 }

@@ -1,13 +1,16 @@
-using System.Text.RegularExpressions;
+using Ribomesh.Analysis.Lineages;
 using Ribomesh.Reference;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Analysis;
 
 /// <summary>The taxon of each row of a database. Lineages in the index are parsed when first needed. It is thread-safe.</summary>
-internal sealed partial class RowTaxonomy
+internal sealed class RowTaxonomy
 {
     private const int HeadersSampled = 64;
+
+    /// <summary>The rows with a lineage are counted up to this many, and estimated beyond, so that a large index still starts at once.</summary>
+    private const int HeadersCounted = 10_000;
 
     /// <summary>Fields that hold a lineage, in order of preference: ours, then those of SILVA's ARB files.</summary>
     private static readonly string[] UsualFields =
@@ -21,9 +24,9 @@ internal sealed partial class RowTaxonomy
     /// <summary>The root of the tree for a row that has no lineage.</summary>
     public Taxon this[int row] => taxa[row] ??= read(row);
 
-    public static RowTaxonomy FromFile(ReferenceIndex index, string path, Action<string> warn)
+    public static RowTaxonomy FromFile(ReferenceIndex index, string path, Action<string> warn, string? column = null)
     {
-        var matched = new TaxonomyFile(path, new TaxonTree()).Match(index, warn);
+        var matched = TaxonomyFile.Match(index, path, warn, column);
         return new RowTaxonomy(index.RowCount, row => matched[row]);
     }
 
@@ -37,53 +40,42 @@ internal sealed partial class RowTaxonomy
     public static string? UsualField(ReferenceIndex index) => Array.Find(UsualFields, key => index.FieldKeys.Contains(key));
 
     /// <summary>The taxonomy in a usual field, or else in the headers; null if there is none.</summary>
-    public static RowTaxonomy? Find(ReferenceIndex index)
+    /// <param name="index">The database.</param>
+    /// <param name="tell">Takes one line on the headers' convention, or on headers that seem to hold lineages in none.</param>
+    public static RowTaxonomy? Find(ReferenceIndex index, Action<string>? tell = null)
     {
         if (UsualField(index) is { } usual)
         {
             return FromField(index, usual);
         }
 
-        var count = Math.Min(index.RowCount, HeadersSampled);
-        var lineages = Enumerable.Range(0, count).Select(i => HeaderLineage(index, (int)((long)i * index.RowCount / count))).ToList();
-        lineages.RemoveAll(lineage => lineage.Length == 0);
+        string Header(int row) => SequenceRecord.Text(index.Header(row)).Trim();
 
-        // Descriptions have semicolons too ("...; strain X; AB012345"), but only lineages start with the same few words.
-        var tops = lineages.Select(lineage => lineage[..lineage.IndexOf(';')]).ToList();
-        var areLineages = 2 * lineages.Count > count && 2 * tops.Count(top => top.Contains(' ')) < tops.Count
-            && tops.Distinct().Count() <= Math.Max(3, tops.Count / 4);
-        if (!areLineages)
+        var headers = RowSample.Of(index, HeadersSampled).Select(Header).ToList();
+        if (HeaderConvention.Recognise(headers) is not { } convention)
         {
+            if (headers.FindAll(HeaderConvention.LooksLikeLineage) is [var first, ..] suspects && 4 * suspects.Count >= headers.Count)
+            {
+                const int lettersShown = 100;
+                tell?.Invoke($"headers such as '{first[..Math.Min(first.Length, lettersShown)]}' seem to hold lineages, but most follow no "
+                    + "known convention, so they are not used; give the lineages as a table with --taxonomy");
+            }
+
             return null;
         }
 
-        // SILVA ends a header with the organism's name as it was submitted, which is not a rank of its taxonomy.
-        var endsWithOrganism = 2 * lineages.Count(EndsWithSeveralWords) > lineages.Count;
         var tree = new TaxonTree();
-        return new RowTaxonomy(index.RowCount, row =>
-        {
-            var lineage = HeaderLineage(index, row);
-            return tree.Parse(endsWithOrganism ? lineage.AsSpan(0, lineage.LastIndexOf(';') + 1) : lineage);
-        });
+        var taxonomy = new RowTaxonomy(index.RowCount, row => tree.Parse(convention.Lineage(Header(row))));
+        tell?.Invoke($"read lineages from the headers ({convention.Name}): {taxonomy.Coverage(index)} have one");
+        return taxonomy;
     }
 
-    /// <summary>What follows the name, or the last part of it between tabs that has a semicolon; empty if there is no semicolon.</summary>
-    private static string HeaderLineage(ReferenceIndex index, int row)
+    private string Coverage(ReferenceIndex index)
     {
-        var header = SequenceRecord.Text(index.Header(row)).Trim();
-        var description = header.IndexOfAny([' ', '\t']) is var blank and >= 0 ? header[blank..] : "";
-        var lineage = Array.FindLast(description.Split('\t', StringSplitOptions.TrimEntries), part => part.Contains(';')) ?? "";
-        lineage = Tag().Match(lineage) is { Success: true } tag ? lineage[..tag.Index] : lineage;
-        return !lineage.Contains(';') || lineage.AsSpan(0, lineage.IndexOf(';')).Contains('=') ? "" : lineage;
-    }
-
-    /// <summary>GTDB follows a lineage with tags such as "[locus_tag=...]", which differ from row to row.</summary>
-    [GeneratedRegex(@" \[\w+=")]
-    private static partial Regex Tag();
-
-    private static bool EndsWithSeveralWords(string lineage)
-    {
-        var last = lineage.AsSpan(lineage.LastIndexOf(';') + 1).Trim();
-        return last.Contains(' ') && last is not [_, '_', '_', ..];
+        var rows = RowSample.Of(index, HeadersCounted);
+        var classified = rows.Count(row => this[row].Depth > 0);
+        return rows.Length == index.RowCount
+            ? $"{classified:N0} of {index.RowCount:N0} rows"
+            : $"about {100.0 * classified / rows.Length:F0}% of {index.RowCount:N0} rows";
     }
 }

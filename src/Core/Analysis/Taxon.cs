@@ -84,25 +84,28 @@ internal sealed partial class TaxonTree
     {
         var ranks = lineage.Trim(' ', '\t', ';').Split(';', StringSplitOptions.TrimEntries);
 
-        // mothur writes a bootstrap value after every rank. A number after only some is part of a name.
-        if (Array.TrueForAll(ranks, rank => rank is [.., ')'] && Bootstrap().IsMatch(rank)))
+        // mothur writes a bootstrap value after every rank that it names. A number after only some is part of a name.
+        if (Array.TrueForAll(ranks, rank => (rank is [.., ')'] && Bootstrap().IsMatch(rank)) || Padding().IsMatch(rank)))
         {
-            ranks = Array.ConvertAll(ranks, rank => rank[..rank.LastIndexOf('(')]);
+            ranks = Array.ConvertAll(ranks, rank => Bootstrap().IsMatch(rank) ? rank[..rank.LastIndexOf('(')] : rank);
         }
 
-        // QIIME pads a short lineage with bare prefixes, such as "g__", and R with NA.
         var depth = Math.Min(ranks.Length, DepthLimit);
-        while (depth > 0 && ranks[depth - 1] is [_, '_', '_'] or "__" or "NA" or "")
+        while (depth > 0 && Padding().IsMatch(ranks[depth - 1]))
         {
             depth--;
         }
 
-        // An empty rank keeps its place, or those below it would move up.
+        // An empty rank keeps its place, or those below it would move up. RDP puts names that are not validly published in quotes.
         return depth > 0 && ranks[0].ToUpperInvariant() is "UNCLASSIFIED" or "UNASSIGNED" or "UNKNOWN"
             ? []
-            : Array.ConvertAll(ranks[..depth], rank => rank.Length == 0 ? "unnamed" : rank);
+            : Array.ConvertAll(ranks[..depth], rank => rank.Replace("\"", "").Trim() is not ("" or "NA") and var name ? name : "unnamed");
     }
 
     [GeneratedRegex(@".\([0-9]+(\.[0-9]+)?\)$")]
     private static partial Regex Bootstrap();
+
+    /// <summary>What fills a short lineage up: QIIME's bare prefixes, R's NA, and mothur's and RDP's words for "unclassified".</summary>
+    [GeneratedRegex("^(|NA|<NA>|#N/A|(.|D_[0-9]+)?__|[Uu]nclassified(_.*)?|.*_unclassified)$")]
+    private static partial Regex Padding();
 }

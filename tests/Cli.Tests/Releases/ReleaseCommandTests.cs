@@ -196,6 +196,8 @@ public sealed class ReleaseCommandTests : IDisposable
 
     [Theory]
     [InlineData("-o .", "is not an empty folder")]
+    [InlineData("-o out --block /dev/null", "nothing would be blocked")]
+    [InlineData("-o out --block strangers.txt", "nothing would be blocked: its first name is read as 'stranger'")]
     [InlineData("-o out --keep names.txt --block names.txt", "'a' is both kept")]
     [InlineData("-o out --previous .", "has version 2")]
     [InlineData("-o out --format ../x", "--format takes")]
@@ -203,13 +205,14 @@ public sealed class ReleaseCommandTests : IDisposable
     {
         new RunFiles().Add("a", "ACGTAC").Write(scratch);
         scratch.Write("names.txt", "a\n");
+        scratch.Write("strangers.txt", "stranger,chimera\n");
         scratch.Write("release.json", """{ "version": 2 }""");
 
         var run = Run(flags);
 
         Assert.NotEqual(0, run.ExitCode);
         Assert.Contains(message, run.Error);
-        Assert.Equal(4, Directory.GetFileSystemEntries(scratch.Folder).Length);
+        Assert.Equal(5, Directory.GetFileSystemEntries(scratch.Folder).Length);
     }
 
     private string Row() => new(random.GetItems("ACGT".AsSpan(), 200));

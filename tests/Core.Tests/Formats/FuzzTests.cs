@@ -1,6 +1,7 @@
 using System.Text;
 using Ribomesh.Formats;
 using Ribomesh.Formats.Compact;
+using Ribomesh.Formats.Tables;
 using Ribomesh.Sequences;
 using static Ribomesh.Core.Tests.Formats.Samples;
 

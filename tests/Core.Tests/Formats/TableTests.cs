@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text;
 using Ribomesh.Formats;
+using Ribomesh.Formats.Tables;
+using Ribomesh.Testing;
 
 namespace Ribomesh.Core.Tests.Formats;
 
@@ -59,6 +61,46 @@ public sealed class TableTests
     public void An_open_quote_does_not_swallow_rows() =>
         Assert.StartsWith(
             "in, line 3: a quote", Assert.Throws<RibomeshException>(() => Read("a,1\nb,2\nc,\"3\nd,4\n"u8.ToArray())).Message);
+
+    [Theory]
+    [InlineData("a\nb\n")]
+    [InlineData("# blocked\r\n>a chimera, says X\r\nb\tshort\r\n")]
+    [InlineData("a,chimera\nb,short\n")]
+    [InlineData("\"a\"\n\"b\"\n")]
+    [InlineData("Blocked in May;\nreason;Name\nchimera;a\nshort;b\n")]
+    [InlineData("name\na\nb\n")]
+    [InlineData("\"\",\"x\"\n\"1\",\"a\"\n\"2\",\"b\"\n")]
+    [InlineData("\"x\"\n\"1\" \"a\"\n\"2\" \"b\"\n")]
+    [InlineData(",0\n0,a\n1,b\n")]
+    public void A_list_of_names_is_read_however_it_was_saved(string text)
+    {
+        using var scratch = new Scratch();
+        var list = new NameList(scratch.Write("list", text));
+        Assert.Equal([true, true, false, false], "a b chimera 1".Split(' ').Select(list.Contains));
+        list.MarkSeen("a");
+        Assert.EndsWith("no record has 1 of its 2 names, such as 'b'", list.UnseenWarning());
+    }
+
+    [Theory]
+    [InlineData("u1;size=3;")]
+    [InlineData("X;tax=d:A,p:B;")]
+    [InlineData("A;B;C")]
+    public void A_listed_name_may_hold_separators(string name)
+    {
+        using var scratch = new Scratch();
+        Assert.True(new NameList(scratch.Write("list", name + "\n")).Contains(name));
+    }
+
+    [Theory]
+    [InlineData("12", 12.0, 12L)]
+    [InlineData("12,0", 12.0, 12L)]
+    [InlineData("1e+05", 1e5, 100_000L)]
+    [InlineData("0,998", 0.998, null)]
+    [InlineData("1.000", 1.0, null)]
+    [InlineData("1,234", null, null)]
+    [InlineData("-3", -3.0, null)]
+    public void A_number_is_read_only_where_it_can_mean_one_thing(string cell, double? number, long? count) =>
+        Assert.Equal((number, count), (TableNumber.Parse(cell), TableNumber.ParseCount(cell)));
 
     private static string Written(string format, string[] columns, Action<TableWriter> fill)
     {

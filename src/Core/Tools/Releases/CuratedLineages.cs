@@ -4,34 +4,21 @@ using Ribomesh.Output;
 namespace Ribomesh.Tools.Releases;
 
 /// <summary>Lineages that replace those that a run found. The file may well name more sequences than the run has.</summary>
-internal sealed class CuratedLineages
+/// <param name="path">The table. None replaces nothing.</param>
+/// <param name="column">The user's choice of its columns, or null.</param>
+internal sealed class CuratedLineages(string? path, string? column = null)
 {
-    private readonly string? path;
-    private readonly Dictionary<string, string> lineages = [];
+    private readonly TaxonomyFile? file = path is null ? null : new TaxonomyFile(path, column, isName: _ => false);
     private bool used;
 
-    /// <summary>No path replaces nothing.</summary>
-    public CuratedLineages(string? path)
-    {
-        this.path = path;
-        foreach (var (name, lineage, mayBeHeader) in path is null ? [] : TaxonomyFile.Read(path))
-        {
-            if (!lineages.TryAdd(name, lineage) && lineages[name] != lineage && !mayBeHeader)
-            {
-                throw new RibomeshException($"{path}: '{name}' has two lineages; keep only one");
-            }
-        }
-    }
-
     /// <summary>Null if there is nothing to remark.</summary>
-    public string? Warning =>
-        path is null || lineages.Values.Any(lineage => lineage.Contains(';')) ? null : TaxonomyFile.OneRankWarning(path);
+    public string? Warning => file?.OneRankWarning;
 
     public string LineageOf(ReportLine line)
     {
-        var isCurated = lineages.TryGetValue(line.Name, out var lineage);
-        used |= isCurated;
-        return lineage ?? line.Text(ReportColumns.Taxonomy);
+        var curated = file?.Find(line.Name);
+        used |= curated is not null;
+        return curated?.Path ?? line.Text(ReportColumns.Taxonomy);
     }
 
     public void RequireUsed()

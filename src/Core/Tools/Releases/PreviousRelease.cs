@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Ribomesh.Formats;
+using Ribomesh.Formats.Tables;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Tools.Releases;

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using Ribomesh.Formats;
+using Ribomesh.Formats.Tables;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Tools.Releases;
@@ -61,6 +62,13 @@ internal sealed class Release(Thresholds thresholds, Curation curation, RowSpool
             }
 
             progress(Candidates.Count, null);
+        }
+
+        if (curation.Block is { File: { } blockList } block && (block.NamesNothingSeen || block.IsEmpty))
+        {
+            var cause = block.FirstUnseen is { } name ? $"its first name is read as '{name}'" : "it has no names";
+            throw new RibomeshException(
+                $"{blockList} names no record of the report, so nothing would be blocked: {cause}; correct it, or leave out --block");
         }
 
         curation.Lineages.RequireUsed();

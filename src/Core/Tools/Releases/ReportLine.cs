@@ -1,5 +1,5 @@
 using System.Globalization;
-using Ribomesh.Formats;
+using Ribomesh.Formats.Tables;
 using Ribomesh.Output;
 using Ribomesh.Sequences;
 
@@ -32,9 +32,8 @@ internal sealed class ReportLine
     /// <param name="alsoNeeded">Columns that <c>--quality</c> adds and that this release cannot do without, beyond the usual.</param>
     public static IEnumerable<ReportLine> Read(string path, IEnumerable<string> alsoNeeded)
     {
-        using var table = TableReader.Open(path);
-        using var rows = table.Rows().GetEnumerator();
-        var header = rows.MoveNext() ? rows.Current.Cells : [];
+        using var table = new Table(TableReader.Open(path), key => key == ReportColumns.Status);
+        var header = Array.ConvertAll(table.Header ?? [], heading => heading.ToLowerInvariant());
         if (RunColumns.Except(header).FirstOrDefault() is { } basic)
         {
             throw new RibomeshException($"{table.Name} has no column '{basic}'; give the table that `ribomesh align --report` wrote");
@@ -47,26 +46,27 @@ internal sealed class ReportLine
         }
 
         var columns = header.Index().DistinctBy(column => column.Item).ToDictionary(column => column.Item, column => column.Index);
-        while (rows.MoveNext())
+        var width = Array.FindLastIndex(header, heading => heading.Length > 0) + 1;
+        foreach (var row in table.Rows().Where(row => !row.IsComment || row.Filled > 1))
         {
             // A line that was cut short would otherwise pass every rule whose cell it lacks.
-            var line = new ReportLine(table.Name, columns, rows.Current);
-            yield return rows.Current.Cells.Length == header.Length
+            var line = new ReportLine(table.Name, columns, row);
+            yield return row.Cells.Length >= width && row.Cells.Skip(width).All(cell => cell.Length == 0)
                 ? line
-                : throw line.Error($"it has {rows.Current.Cells.Length} cells for {header.Length} columns");
+                : throw line.Error($"it has {row.Cells.Length} cells for {width} columns");
         }
     }
 
-    /// <summary>Empty if the report has no such column.</summary>
-    public string Text(string column) => columns.TryGetValue(column, out var index) ? row.Cells[index] : "";
+    /// <summary>Empty if the report has no such column, or R has written its NA there.</summary>
+    public string Text(string column) =>
+        columns.TryGetValue(column, out var index) && (column == ReportColumns.Name || !TableNumber.IsMissing(row[index])) ? row[index] : "";
 
     /// <summary>Null if it was not measured.</summary>
     public double? Number(string column) => Text(column) switch
     {
         "" => null,
-        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number) => number,
-        _ => throw Error($"its {column} is not a number"),
+        _ when column == ReportColumns.GeneBases => Count(column),
+        var text => TableNumber.Parse(text) ?? throw Error($"its {column} is not a number"),
     };
 
     public ReportedRow Row()
@@ -93,8 +93,8 @@ internal sealed class ReportLine
             : throw Error("its unaligned and removed bases do not fit its length");
     }
 
-    private int Count(string column) => int.TryParse(Text(column), NumberStyles.None, CultureInfo.InvariantCulture, out var count)
-        ? count
+    private int Count(string column) => TableNumber.ParseCount(Text(column)) is <= int.MaxValue and var count
+        ? (int)count
         : throw Error($"its {column} is not a whole number");
 
     private RibomeshException Error(string cause) => new($"{file}, line {row.Line}: {cause}; give the report as `ribomesh align` wrote it");

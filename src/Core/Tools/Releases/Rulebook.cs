@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Ribomesh.Formats.Tables;
 using Ribomesh.Output;
 
 namespace Ribomesh.Tools.Releases;
@@ -54,7 +55,11 @@ internal sealed partial class Rulebook
     public Rulebook(Thresholds limits, Curation curation)
     {
         (keep, curated) = (curation.Keep, curation.Lineages);
-        keep.RefuseNamesAlsoIn(curation.Block);
+        if (keep.SharedWith(curation.Block) is { } name)
+        {
+            throw new RibomeshException($"'{name}' is both kept by {keep.File} and blocked by {curation.Block.File}; take it off one list");
+        }
+
         const ReleaseSet parc = ReleaseSet.Parc, reference = ReleaseSet.Ref;
         List<Rule> rules =
         [
