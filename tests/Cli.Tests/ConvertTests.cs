@@ -37,6 +37,44 @@ public sealed class ConvertTests : IDisposable
     public void Columns_are_selected(string flags, string first, string second) =>
         Assert.Equal($">coli\n{first}\n>other\n{second}\n", Convert($"-i in.sto -o - {flags}").Succeeded().Output);
 
+    [Theory]
+    [InlineData("--min-occupancy 0.5", "AAAT")]
+    [InlineData("--min-occupancy 0.75", "AAT")]
+    [InlineData("--max-entropy 1", "AATG")]
+    [InlineData("--max-entropy 0", "ATG")]
+    [InlineData("--min-confidence 0.8", "AAG")]
+    [InlineData("--min-confidence 0.8 --min-occupancy 0.5 --max-entropy 1", "A")]
+    public void Columns_are_dropped_by_occupancy_entropy_and_confidence(string flags, string first)
+    {
+        scratch.Write("four.sto", """
+            # STOCKHOLM 1.0
+            a         AAATG
+            #=GR a PP **59*
+            b         ACCU-
+            #=GR b PP **53.
+            c         AG-N-
+            #=GR c PP **.3.
+            d         aT-t-
+            #=GR d PP **.3.
+            //
+
+            """);
+
+        Assert.StartsWith($">a\n{first}\n", Convert($"-i four.sto -o - {flags}").Succeeded().Output);
+    }
+
+    [Fact]
+    public void What_would_stop_a_tree_is_named_and_a_confidence_must_be_there()
+    {
+        scratch.Write("rows.fasta", ">a\nAC-\n>a\nAC-\n>b\n--G\n");
+
+        var notices = Convert("-i rows.fasta -o - --min-occupancy 0.5").Succeeded().Error;
+
+        Assert.Contains("1 record repeats an earlier one, first 'a'", notices);
+        Assert.Contains("no residue is left in 1 of the rows, such as 'b'", notices);
+        Assert.Contains("does not give the confidence", Convert("-i rows.fasta -o - --min-confidence 0.5").Error);
+    }
+
     [Fact]
     public void A_cut_structure_still_balances() =>
         Assert.Contains("#=GC SS_cons <..>..\n", Convert("-i in.sto -o - --format stockholm --region 3-8").Succeeded().Output);

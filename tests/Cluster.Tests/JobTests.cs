@@ -25,11 +25,14 @@ public class JobTests(SharedUp up) : IClassFixture<SharedUp>
             "-r", Checkout.ExampleReference, "-i", Checkout.ExampleQueries,
             cluster.Scratch.Write("odd.fastq", "@x\nACGT\n+\nIIII\n@y\nAC\n+\nI\n"),
             "--taxonomy", Checkout.ExampleTaxonomy, "--search", "--quality", "--overhang", "remove",
+            "--primers", "GTGYCAGCMGCCGCGGTAA,", "--counts", cluster.Scratch.Write("counts.tsv", "name\tgut\tsoil\n" + string.Concat(
+                File.ReadLines(Checkout.ExampleQueries).Where(line => line.StartsWith('>')).Select(line => line[1..].Split(' ')[0])
+                    .Distinct().Select((name, i) => $"{name}\t{i % 7}\t{i}\n"))),
         ];
         (string Flag, string Name)[] outputs =
         [
             ("-o", "rows.sto"), ("--report", "report.csv"), ("--rejects", "rejects.fastq"), ("--confidence", "confidence.tsv.gz"),
-            ("--html", "run.html"), ("--hits", "hits.tsv"), ("--neighbours", "neighbours.fasta"),
+            ("--html", "run.html"), ("--hits", "hits.tsv"), ("--neighbours", "neighbours.fasta"), ("--taxon-table", "taxa.biom"),
         ];
         string[] Into(string folder)
         {

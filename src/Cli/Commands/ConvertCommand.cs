@@ -27,6 +27,15 @@ internal sealed class ConvertCommand
 
     private readonly Choice<AlignmentFormat> format = new("--format", "The format to write, whatever the name of the output.");
     private readonly Option<bool> dropGapColumns = Flag.Switch("--drop-gap-columns", "Drop the columns in which every row has a gap.");
+    private readonly Option<double> minOccupancy = OptionalFlag.Number(
+        "--min-occupancy", "Keep the columns in which at least this share of the rows has a base, from 0 to 1.", 0, 1);
+
+    private readonly Option<double> maxEntropy = OptionalFlag.Number(
+        "--max-entropy", "Keep the columns with at most this entropy in bits: 2 is that of four equally common bases.", 0, 5);
+
+    private readonly Option<double> minConfidence = OptionalFlag.Number(
+        "--min-confidence", "Keep the columns whose bases have at least this mean confidence, from 0 to 1.", 0, 1);
+
     private readonly Option<string> mask = Flag.File("--mask", "Keep the columns that have a 1 in this file of zeros and ones.");
     private readonly Option<string> maskLine = Word("--mask-line", "Keep the columns marked in this #=GC line or ARB SAI, such as RF.");
     private readonly Option<Region?> region = new("--region")
@@ -54,13 +63,16 @@ internal sealed class ConvertCommand
         ((Option<string>)flags.format.Option).DefaultValueFactory = null;
         var command = new Command("convert", "Write sequences in another format, or cut an alignment down to some of its columns.");
         command.Add(flags.inputs, flags.output, flags.format.Option, flags.dropGapColumns, flags.mask, flags.maskLine, flags.region);
-        command.Add(flags.numbering, flags.unaligned, flags.fields, flags.arbAlignment);
+        command.Add(flags.numbering, flags.minOccupancy, flags.maxEntropy, flags.minConfidence);
+        command.Add(flags.unaligned, flags.fields, flags.arbAlignment);
         flags.style.AddTo(command);
         command.Add(flags.threads, flags.quiet);
         command.SetAction(flags.Run);
         return command.WithExamples(
             "ribomesh convert -i silva.arb -o silva.fasta.gz --fields silva.tsv",
             "ribomesh convert -i aligned.fasta -o aligned.phy --drop-gap-columns",
+            "# For a tree: the well-filled columns that were aligned with confidence",
+            "ribomesh convert -i aligned.sto -o tree.phy --min-occupancy 0.5 --min-confidence 0.9",
             "# The V4 region, in the numbering of the row named J01695",
             "ribomesh convert -i aligned.fasta -o v4.sto --region 515-806 --numbering J01695");
     }
@@ -97,10 +109,10 @@ internal sealed class ConvertCommand
         }
 
         var records = index is null ? input.Records() : Enumerable.Range(0, index.RowCount).Select(index.Record);
+        var converter = new Converter(options, Messages.Notice);
         using (parsed.GetValue(quiet) ? null : ProgressDisplay.Start("Converting", "sequences", () => new(written, input.Fraction)))
         {
-            new Converter(options, Messages.Notice)
-                .Run(Sound(records, sources), () => index?.Annotations ?? input.Annotations, file.Stream, table);
+            converter.Run(Sound(records, sources), () => index?.Annotations ?? input.Annotations, file.Stream, table);
         }
 
         OutputFile.CommitAll(file, table);
@@ -112,7 +124,8 @@ internal sealed class ConvertCommand
 
         if (!parsed.GetValue(quiet))
         {
-            Messages.Line($"Wrote {written:N0} {(written == 1 ? "sequence" : "sequences")} to {file.Name}.");
+            var kept = options.MeasuresColumns && converter.Columns is var (all, left) ? $", in {left:N0} of {all:N0} columns" : "";
+            Messages.Line($"Wrote {written:N0} {(written == 1 ? "sequence" : "sequences")} to {file.Name}{kept}.");
         }
 
         return ExitCode.Success;
@@ -137,6 +150,9 @@ internal sealed class ConvertCommand
                 parsed.GetResult(format.Option) is null ? AlignmentFormats.FromPath(parsed.GetRequiredValue(output)) : format.Read(parsed),
             Style = style.Read(parsed),
             DropGapColumns = parsed.GetValue(dropGapColumns),
+            MinOccupancy = parsed.Given(minOccupancy),
+            MaxEntropy = parsed.Given(maxEntropy),
+            MinConfidence = parsed.Given(minConfidence),
             MaskFile = parsed.GetValue(mask),
             MaskLine = parsed.GetValue(maskLine),
             Region = parsed.GetValue(region),

@@ -24,6 +24,7 @@ internal sealed class EvaluateCommand
 
     private readonly TrialFlags shared = new();
     private readonly MethodFlags method = new();
+    private readonly TaxonomyEvaluationFlags taxonomy = new();
     private readonly Choice<EvaluationScheme> scheme = new("--scheme", "How the rows are split into queries and references.");
     private readonly Option<int> queries = OptionalFlag.Integer("--queries", "Align only this many rows, drawn at random.", 1);
     private readonly Option<int> folds = Flag.Integer("--folds", "cross-validation: the number of folds.", 5, 2);
@@ -48,12 +49,16 @@ internal sealed class EvaluateCommand
             flags.scheme.Option, flags.queries, flags.folds, flags.referenceSize, flags.repeats, flags.worst, flags.report, flags.json);
         command.Add(flags.settings, flags.realign, flags.exhaustive);
         flags.method.AddTo(command);
+        command.Topic("Classification");
+        flags.taxonomy.AddTo(command);
         command.SetAction(flags.Run);
         return command.WithExamples(
             "ribomesh evaluate -r reference.fasta --report rows.tsv",
             "# Distant amplicons, against references that have never seen them",
             "ribomesh evaluate -r silva.fasta --scheme cross-validation --max-identity 0.9 --region 13862-23444",
-            "ribomesh evaluate -r reference.fasta --method sina --queries 500");
+            "ribomesh evaluate -r reference.fasta --method sina --queries 500",
+            "# Right, wrong and falsely named shares of the classifier",
+            "ribomesh evaluate -r reference.fasta --taxonomy reference.tax");
     }
 
     private static void WriteReport(OutputFile file, List<RowOutcome> outcomes, ReferenceIndex trusted)
@@ -112,6 +117,11 @@ internal sealed class EvaluateCommand
 
     private void Run(ParseResult parsed)
     {
+        if (taxonomy.TryRun(parsed, shared, json))
+        {
+            return;
+        }
+
         var (plan, conditions, options) = (ReadPlan(parsed), shared.Conditions(parsed), ReadOptions(parsed));
         var (path, threads) = (parsed.GetRequiredValue(shared.Reference), parsed.GetValue(shared.Threads));
         var (reportPath, jsonPath) = (parsed.GetValue(report), parsed.GetValue(json));

@@ -48,7 +48,7 @@ internal static partial class ManualCommand
     private static void WriteReportColumns(TextWriter output)
     {
         // Each stage adds its own switches to the description, so they are found by their type.
-        var everyStage = new AnalysisDescription { LcaFields = ["FIELD"] };
+        var everyStage = new AnalysisDescription { LcaFields = ["FIELD"], Counts = new([], 0, 0) };
         var members = typeof(AnalysisDescription).GetProperties();
         foreach (var member in members.Where(member => member.CanWrite && member.PropertyType == typeof(bool)))
         {

@@ -18,6 +18,7 @@ internal sealed class AlignFlags
         ("Placement", new PlacementFlags()),
         ("Methods and their scoring", new MethodFlags()),
         ("Classification", new AnalysisFlags()),
+        ("Amplicon studies", new AmpliconFlags()),
     ];
 
     public void AddTo(Command command)

@@ -12,7 +12,8 @@ internal sealed class AnalysisFlags : IFlagGroup
     private static readonly SearchOptions Searching = new();
     private static readonly ClassificationOptions Classifying = new();
 
-    private readonly Option<string> taxonomy = Flag.File("--taxonomy", "Lineages of the reference's rows, in mothur's or QIIME's style.");
+    private readonly Option<string> taxonomy = Flag.File("--taxonomy", "A table of the lineages of the reference's rows.");
+    private readonly Option<string> taxonomyColumn = Flag.TaxonomyColumn();
     private readonly Option<string> taxonomyField = new("--taxonomy-field")
     {
         Description = "The field of the reference that holds the lineages, if not tax_slv or the like.",
@@ -22,8 +23,7 @@ internal sealed class AnalysisFlags : IFlagGroup
     private readonly Choice<Classifier> classifier = new(
         "--classifier", "With a taxonomy: neighbours weighted by closeness, or the quorum LCA of the search's hits.");
 
-    private readonly Option<double> minConfidence = Flag.Fraction(
-        "--taxonomy-min-confidence", "The weighted classifier stops above a rank with less confidence.", Classifying.MinConfidence);
+    private readonly Option<double> minConfidence = Flag.TaxonomyMinConfidence();
 
     private readonly Option<double> quorum = Flag.Fraction(
         "--lca-quorum", "The share of hits that an LCA needs. Without --lca-fields it means --classifier lca.", (double)Classifying.Quorum);
@@ -68,7 +68,7 @@ internal sealed class AnalysisFlags : IFlagGroup
 
     public void AddTo(Command command)
     {
-        command.Add(taxonomy, taxonomyField, classifier.Option, minConfidence, quorum, lcaFields);
+        command.Add(taxonomy, taxonomyColumn, taxonomyField, classifier.Option, minConfidence, quorum, lcaFields);
         command.Topic("Search");
         command.Add([.. SearchFlags, database]);
         command.Topic("Quality and chimeras");
@@ -175,7 +175,8 @@ internal sealed class AnalysisFlags : IFlagGroup
             Method = method,
             Required = IsGiven(parsed, classifier.Option, minConfidence),
             Field = parsed.GetValue(taxonomyField),
-            MinConfidence = parsed.GetValue(minConfidence),
+            Column = parsed.ColumnOf(taxonomyColumn, taxonomy),
+            MinConfidence = parsed.Given(minConfidence),
 
             // The conversion rounds to 15 digits, which gives back the decimal that was typed.
             Quorum = (decimal)parsed.GetValue(quorum),

@@ -48,6 +48,12 @@ internal static class Flag
         HelpName = "COLUMN",
     };
 
+    public static Option<double> TaxonomyMinConfidence() => OptionalFlag.Number(
+        "--taxonomy-min-confidence",
+        "The weighted classifier stops above a rank with less confidence. [default: by the query's length]",
+        0,
+        1);
+
     /// <summary>The value of <see cref="TaxonomyColumn"/>, which means nothing without a table.</summary>
     public static string? ColumnOf(this ParseResult parsed, Option<string> column, Option<string> table) =>
         parsed.GetValue(column) is { } chosen && parsed.GetValue(table) is null

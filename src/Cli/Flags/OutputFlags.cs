@@ -1,4 +1,8 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+using Ribomesh.Analysis;
+using Ribomesh.Analysis.Classifying;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.Formats;
 using Ribomesh.IO;
@@ -17,6 +21,17 @@ internal sealed class OutputFlags
     private readonly Option<bool> mothur = Flag.Switch(
         MothurFlag, "Write .align, .align_report and .flip.accnos as mothur's align.seqs does, named after -o or else the input file.");
 
+    private readonly Option<int?> taxonRank = new("--taxon-rank")
+    {
+        Description = "The rank of --taxon-table: a depth from 1, or domain (1), phylum, class, order, family, genus or species (7). "
+            + "[default: the deepest]",
+        HelpName = "RANK",
+        CustomParser = ParseRank,
+    };
+
+    private readonly Option<bool> dropChimeras = Flag.Switch(
+        "--taxon-drop-chimeras", "Leave the reads of chimeras out of --taxon-table, and out of the samples of --html.");
+
     public OutputFlags()
     {
         ((Option<string>)format.Option).DefaultValueFactory = null;
@@ -29,6 +44,8 @@ internal sealed class OutputFlags
                 Options.AddRange(isAlignment ? [files[kind.Name], format.Option, mothur] : [files[kind.Name]]);
             }
         }
+
+        Options.AddRange([taxonRank, dropChimeras]);
     }
 
     public List<Option> Options { get; } = [];
@@ -56,6 +73,8 @@ internal sealed class OutputFlags
             Files = paths,
             Format = parsed.GetResult(format.Option) is null ? null : format.Read(parsed),
             Mothur = parsed.GetValue(mothur),
+            TaxonRank = parsed.GetValue(taxonRank),
+            TaxonDropChimeras = parsed.GetValue(dropChimeras),
             Threads = threads,
             Warn = Messages.Notice,
         };
@@ -64,10 +83,27 @@ internal sealed class OutputFlags
             throw new UsageException("--format is the format of -o, which is missing");
         }
 
+        parsed.Refuse(outputs[OutputTable.TaxonTable] is null, "needs --taxon-table", taxonRank);
+        parsed.Refuse(
+            (outputs[OutputTable.TaxonTable] ?? outputs[OutputTable.Page]) is null, "needs --taxon-table or --html", dropChimeras);
         outputs = outputs.Mothur ? ForMothur(outputs, firstInput) : outputs;
         return outputs.Files.Count > 0
             ? outputs
             : throw new UsageException("no output is named; give -o FILE, or -o - for standard output");
+    }
+
+    private static int? ParseRank(ArgumentResult result)
+    {
+        var word = result.Tokens[0].Value.ToLowerInvariant();
+        var depth = int.TryParse(word, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : 1 + Array.IndexOf(TaxonCensus.UsualRanks, word == "kingdom" ? "domain" : word);
+        if (depth is < 1 or > TaxonTree.DepthLimit)
+        {
+            result.AddError($"--taxon-rank takes a depth from 1 to {TaxonTree.DepthLimit}, or a rank from domain to species, not '{word}'");
+        }
+
+        return depth;
     }
 
     private static OutputOptions ForMothur(OutputOptions outputs, string? firstInput)

@@ -10,7 +10,7 @@ internal sealed class TrialFlags
     private readonly Option<double> maxIdentity = Flag.Fraction(
         "--max-identity", "Simulate distant queries: do not use references more identical than this, from 0 to 1.", 1);
 
-    private readonly Option<string> region = OptionalFlag.Text(
+    public Option<string> Region { get; } = OptionalFlag.Text(
         "--region", "Simulate amplicons: cut each query to these columns, counted from 1.", "FIRST-LAST");
 
     public Option<string> Reference { get; } = Flag.Reference();
@@ -19,10 +19,10 @@ internal sealed class TrialFlags
 
     public Option<int> Threads { get; } = Flag.Threads();
 
-    public void AddTo(Command command) => command.Add(Reference, maxIdentity, region, Seed, Threads);
+    public void AddTo(Command command) => command.Add(Reference, maxIdentity, Region, Seed, Threads);
 
     public QueryConditions Conditions(ParseResult parsed) =>
-        new() { MaxIdentity = parsed.GetValue(maxIdentity), Region = parsed.GetValue(region) is { } text ? ParseRegion(text) : null };
+        new() { MaxIdentity = parsed.GetValue(maxIdentity), Region = parsed.GetValue(Region) is { } text ? ParseRegion(text) : null };
 
     private static (int First, int Last) ParseRegion(string text) =>
         text.Split('-', ':') is [var from, var to]

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
 using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Published;
@@ -42,7 +43,7 @@ internal sealed partial class SinaFields(SinaPlan plan, ReferenceIndex? referenc
 
     private const int MostRowsRemembered = 20_000;
 
-    private readonly string started = StartTime().ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+    private readonly string started = SinaLog.Now().ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
     private readonly VariabilityWeights? filters = reference is null ? null : new(reference, plan.Options.Method.Sina);
     private readonly Dictionary<(ReferenceIndex Index, int Row), Accession> accessions = [];
 
@@ -92,11 +93,30 @@ internal sealed partial class SinaFields(SinaPlan plan, ReferenceIndex? referenc
         return record;
     }
 
-    /// <summary>SOURCE_DATE_EPOCH, the convention of reproducible builds, fixes the only field that differs between two runs.</summary>
-    private static DateTimeOffset StartTime() =>
-        uint.TryParse(Environment.GetEnvironmentVariable("SOURCE_DATE_EPOCH"), CultureInfo.InvariantCulture, out var seconds)
-            ? DateTimeOffset.FromUnixTimeSeconds(seconds)
-            : DateTimeOffset.UtcNow;
+    /// <summary>What SINA logs of a row: its fields, and those that it computes only after it has written its files.</summary>
+    public SortedDictionary<string, string> ForLog(SinaRecord record, Placement placement)
+    {
+        var fields = new SortedDictionary<string, string>(record.Fields, StringComparer.Ordinal);
+        foreach (var name in (string[])["align_bp_score_slv", "align_log_slv", "align_startpos_slv", "align_stoppos_slv", "nuc"])
+        {
+            // Only the pair score can be missing, for want of a structure.
+            fields[name] = OnRequest(name, record.Row, placement) ?? "0";
+        }
+
+        return fields;
+    }
+
+    /// <summary>
+    /// A searched row under the name that nearest_slv gives it, with its own header as the description. A row that is named by its bare
+    /// accession stays as it is.
+    /// </summary>
+    public SinaRecord AsListed(SinaRecord added, int row)
+    {
+        var accession = AccessionOf(searched!, row);
+        return accession.Number == added.Row.Name
+            ? added
+            : added with { Row = added.Row with { Header = [.. Encoding.UTF8.GetBytes($"{accession.Listed} "), .. added.Row.Header] } };
+    }
 
     /// <summary>SILVA's FASTA files name a row by its accession, start and stop.</summary>
     [GeneratedRegex(@"^([A-Z]{1,6}_?[0-9]{5,})\.([0-9]+)\.([0-9]+)$")]
@@ -125,8 +145,7 @@ internal sealed partial class SinaFields(SinaPlan plan, ReferenceIndex? referenc
     {
         fields["nearest_slv"] = string.Concat(
             from hit in hits
-            let accession = AccessionOf(searched!, hit.Row)
-            select $"{accession.Number}.{accession.Version}.{accession.Start}.{accession.Stop}~{hit.Identity:F3} ");
+            select $"{AccessionOf(searched!, hit.Row).Listed}~{hit.Identity:F3} ");
         foreach (var hit in plan.Fields.Copied.Length > 0 ? hits.Reverse() : [])
         {
             // Of several hits with one accession, the best is written last and stays.
@@ -183,5 +202,8 @@ internal sealed partial class SinaFields(SinaPlan plan, ReferenceIndex? referenc
         return accession;
     }
 
-    private sealed record Accession(string Number, string Version, string Start, string Stop);
+    private sealed record Accession(string Number, string Version, string Start, string Stop)
+    {
+        public string Listed => $"{Number}.{Version}.{Start}.{Stop}";
+    }
 }

@@ -26,7 +26,7 @@ internal sealed class SinaInspector(
         if (Original(query) is not { } original)
         {
             withoutOriginal++;
-            log.Detail($"{query.Name} has no original alignment to compare with");
+            log.Detail("original", "none to compare with");
             return;
         }
 
@@ -87,7 +87,6 @@ internal sealed class SinaInspector(
     {
         var original = pair.Trusted;
         var sameColumn = Enumerable.Range(0, original.Residues.Length).Count(i => original.ColumnOf(i) == pair.TestColumn(i));
-        log.Detail($"accuracy of {row.Name}");
         Note("orig_idty", "avg_sps", SameLetters(original, row));
         Note("same_column", "avg_same_column", (double)sameColumn / original.Residues.Length);
         if (relatives.Length > 0)
@@ -95,7 +94,7 @@ internal sealed class SinaInspector(
             var (closest, before) = Identities(original, relatives).Index().MaxBy(one => one.Item);
             var after = Identities(row, [relatives[closest]])[0];
             Note("orig_closest_idty", "avg_idty", before);
-            log.Detail($"  closest_idty: {after:G6}");
+            log.Detail("closest_idty", $"{after:G6}");
             Note("cpm", "avg_cpm", before - after);
         }
 
@@ -113,7 +112,7 @@ internal sealed class SinaInspector(
 
     private void Note(string name, string mean, double value)
     {
-        log.Detail($"  {name}: {value:G6}");
+        log.Detail(name, $"{value:G6}");
         var (sum, count) = means.GetValueOrDefault(mean);
         means[mean] = (sum + value, count + 1);
     }

@@ -36,6 +36,7 @@ internal static class SinaPipelineOptions
             Lowercase = arguments.Word<Lowercase>("--lowercase") ?? Lowercase.None,
             LeaveQueryOut = arguments.Has("--fs-leave-query-out"),
             MaxIdentity = Math.Min(1, arguments.Number("--fs-msc-max", 0, 2) ?? 1),
+            MaxIdentityCover = IdentityCover.Query,
             Analysis = Analysis(arguments, notices),
         };
         if (!options.Prealigned)

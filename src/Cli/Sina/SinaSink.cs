@@ -1,7 +1,9 @@
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Published;
 using Ribomesh.IO;
 using Ribomesh.Output;
+using Ribomesh.Pipeline;
 using Ribomesh.Reference;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
@@ -57,10 +59,24 @@ internal sealed class SinaSink : IResultSink
 
     public void Write(RecordResult result)
     {
+        // Unlike align, SINA tries one strand unless it is told otherwise.
+        if (result.Status == RecordStatus.NotHomologous && plan.Options.Strand == StrandChoice.Forward)
+        {
+            const string detail = "as it stands it fits the reference no better than chance; add --turn if it may be on the other strand";
+            result = result with { Detail = detail };
+        }
+
         Summary.Add(result);
         var query = result.Query;
+        if (log.WantsDetail)
+        {
+            log.Detail("sequence_number", $"{Summary.Records}");
+            log.Detail("sequence_identifier", query.Name);
+        }
+
         if (result.Placement is not { } placement)
         {
+            log.Detail("align_log_slv", $"{result.Status}: {result.Detail}");
             log.Warn($"{query.Name} ({query.Origin}) is left out, {result.Status}: {result.Detail}");
             return;
         }
@@ -85,10 +101,9 @@ internal sealed class SinaSink : IResultSink
         writers.ForEach(writer => writer.Write(record));
         if (log.WantsDetail)
         {
-            log.Detail($"sequence {Summary.Records}: {query.Name}");
-            foreach (var (key, value) in record.Fields)
+            foreach (var (key, value) in fields.ForLog(record, placement))
             {
-                log.Detail($"  {key}: {value}");
+                log.Detail(key, value);
             }
         }
 
@@ -96,8 +111,10 @@ internal sealed class SinaSink : IResultSink
         inspector?.Inspect(query, row, [.. relatives]);
         foreach (var relative in relatives.Take(plan.AddRelatives).Where(relativesWritten.Add))
         {
+            // An ARB database knows a row by its short name, and has the accession beside it.
             var added = SinaRecord.Of(related!.Record(relative));
-            writers.ForEach(writer => writer.Write(added));
+            var listed = result.Findings?.Hits is null ? added : fields.AsListed(added, relative);
+            writers.ForEach(writer => writer.Write(writer is SinaArbWriter ? added : listed));
         }
     }
 

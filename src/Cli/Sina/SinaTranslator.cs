@@ -39,7 +39,7 @@ internal static class SinaTranslator
         {
             Source = Source(arguments),
             Targets = targets,
-            HasDefaultOutput = !arguments.Has("--out"),
+            HasDefaultOutput = !arguments.Has("--out") && targets.Length > 0,
             Reference = reference,
             SearchDatabase = searchDatabase == reference ? null : searchDatabase,
             Options = options,

@@ -1,3 +1,4 @@
+using Ribomesh.Analysis.Counts;
 using Ribomesh.Reference;
 
 namespace Ribomesh.Analysis;
@@ -10,7 +11,11 @@ internal sealed class Analyser
     private Analyser(StageInputs inputs)
     {
         Inputs = inputs;
-        Description = new AnalysisDescription { SearchDatabase = inputs.HasSearchDatabase };
+        Description = new AnalysisDescription
+        {
+            SearchDatabase = inputs.HasSearchDatabase,
+            Counts = inputs.Counts is { } counts ? CountsDescription.Of(counts) : null,
+        };
         var registered = (StageAttribute[])Attribute.GetCustomAttributes(typeof(Analyser).Assembly, typeof(StageAttribute));
         Array.Sort(registered, (one, other) => one.Order - other.Order);
         foreach (var registration in registered)
@@ -29,10 +34,14 @@ internal sealed class Analyser
 
     public IReadOnlyList<string> Warnings => Inputs.Warnings;
 
-    /// <summary>Null if no stage is on.</summary>
+    /// <summary>Null if no stage is on, and there are no counts.</summary>
     /// <param name="searchDatabase">What is searched and classified from, if not the reference.</param>
     public static Analyser? Open(
-        ReferenceIndex reference, AnalysisOptions options, IReadOnlyDictionary<string, string> attachments, ReferenceIndex? searchDatabase)
+        ReferenceIndex reference,
+        AnalysisOptions options,
+        IReadOnlyDictionary<string, string> attachments,
+        ReferenceIndex? searchDatabase,
+        PlaceRecords? place = null)
     {
         options.Validate();
         if (searchDatabase is not null && searchDatabase.Width != reference.Width)
@@ -41,13 +50,13 @@ internal sealed class Analyser
                 + "align its sequences to the reference first");
         }
 
-        var analyser = new Analyser(new StageInputs(reference, searchDatabase ?? reference, options, attachments));
+        var analyser = new Analyser(new StageInputs(reference, searchDatabase ?? reference, options, attachments) { Place = place });
         if (analyser.stages.Count == 0 && searchDatabase is not null)
         {
             throw new RibomeshException("the search database has no taxonomy; add --search or --taxonomy");
         }
 
-        return analyser.stages.Count > 0 ? analyser : null;
+        return analyser.stages.Count > 0 || analyser.Inputs.Counts is not null ? analyser : null;
     }
 
     /// <param name="exhaustiveKmers">Counts shared k-mers with every row of a large index, not only with its most promising groups.</param>

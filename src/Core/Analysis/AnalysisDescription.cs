@@ -1,3 +1,5 @@
+using Ribomesh.Analysis.Counts;
+
 namespace Ribomesh.Analysis;
 
 /// <summary>
@@ -12,4 +14,10 @@ internal sealed partial record AnalysisDescription
 
     /// <summary>Whether results say where the gene lies. Those that the first release stored do not.</summary>
     public bool GeneLocations { get; init; }
+
+    /// <summary>Records were cut at their primers.</summary>
+    public bool Primers { get; init; }
+
+    /// <summary>Null if the run has no table of counts.</summary>
+    public CountsDescription? Counts { get; init; }
 }

@@ -13,9 +13,11 @@ internal sealed class AnalysisWorker(PlacedQuery query, List<StageWorker> stages
         RowExclusion? exclude = null,
         string? leftOutName = null,
         (int Head, int Tail) foreignEnds = default,
-        Placement? unshifted = null)
+        Placement? unshifted = null,
+        Abundance? abundance = null)
     {
         query.Load(placement, masks, exclude, leftOutName, foreignEnds, unshifted);
+        query.Abundance = abundance;
         var findings = Findings.None;
         foreach (var stage in stages)
         {

@@ -8,7 +8,12 @@ internal static class Attachment
 {
     public const string Taxonomy = "taxonomy";
     public const string Vectors = "vectors";
+    public const string Counts = "counts";
 
     /// <summary>An index file with the reference's width.</summary>
     public const string SearchDatabase = "search-db";
+
+    /// <summary>One file of the sequences that <see cref="Counts"/> counts, among which the chimera test looks for parents.</summary>
+    /// <param name="number">From 1, without gaps.</param>
+    public static string StudySequences(int number) => $"study-{number}";
 }

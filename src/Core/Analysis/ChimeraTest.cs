@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Ribomesh.Numerics;
 using Ribomesh.Reference;
 using Ribomesh.Results;
@@ -12,13 +11,13 @@ namespace Ribomesh.Analysis;
 /// </summary>
 internal sealed class ChimeraTest(ReferenceIndex index, ColumnVariability variability, KmerSearch kmers)
 {
-    /// <summary>The rows that a search for a poorly explained end adds to the relatives.</summary>
-    public const int ExtraRows = 8;
+    /// <summary>The rows that are added to the relatives: those of both ends, and of a poorly explained one.</summary>
+    public const int ExtraRows = 3 * Junction.RowsOfEnd;
 
-    private const int Bits = DifferenceMap.WordBits, BlockBits = 16;
+    private const int Bits = DifferenceMap.WordBits;
 
-    /// <summary>The least number of bases that two parents must explain beyond the nearest single row.</summary>
-    private const int LeastGain = 2;
+    /// <summary>With fewer bases left to explain, no junction could reach <see cref="LeastScore"/>.</summary>
+    private const int LeastUnmatched = 3;
 
     /// <summary>
     /// The standard deviations by which an end must be worse than the rest to get a search of its own, and the most bases searched.
@@ -31,71 +30,60 @@ internal sealed class ChimeraTest(ReferenceIndex index, ColumnVariability variab
     /// </summary>
     private const int Witnesses = 3;
 
+    /// <summary>A query with fewer bases is a read. It has few changes to count, and is scored in a way of its own.</summary>
+    private const int ReadBases = 600;
+
     /// <summary>
-    /// Chance finds more in a long query, and in one that no row explains well. The evidence is divided by these powers of both.
+    /// Chance finds more in a long query, and in one that no row explains well. A gene's evidence is divided by these powers of both.
     /// </summary>
     private const double LengthPower = 0.27, UnexplainedPower = 0.14, FullLength = 1450;
 
+    /// <summary>
+    /// A read's score falls by this much with the logarithm of the changes that neither parent explains. It also falls with that of the
+    /// shorter side's bases, since the same evidence in fewer bases is harder to come by.
+    /// </summary>
+    private const double ReadUnexplainedCost = 2.5, ReadOffset = 6;
+
     /// <summary>About one in a hundred real 16S sequences reaches it.</summary>
-    private const double LeastScore = 7.15;
+    public const double LeastScore = 7.15;
+
+    /// <summary>Less evidence of the parents themselves is no chimera, however short a side. Two changes on each side give 2.8.</summary>
+    private const double LeastEvidence = 2.5;
 
     private const int Shadow = 4;
 
     private readonly ulong[] head = new ulong[index.Columns.CoreStride / Bits], tail = new ulong[index.Columns.CoreStride / Bits];
 
+    /// <summary>The query's mismatches to the parents of the last chimera that was found.</summary>
+    public int Mismatches { get; private set; }
+
     /// <summary>Null if the query is not found to be a chimera. It may add rows to the map.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Chimera? Test(DifferenceMap map, PlacedBases query, RowExclusion? exclude)
     {
-        var nearest = Nearest(map);
-        if (nearest < 0 || map.Bases - map.MatchCount(nearest) < LeastGain)
+        var nearest = Junction.Nearest(map);
+        if (nearest < 0 || map.Bases - map.MatchCount(nearest) < LeastUnmatched)
         {
             return null;
         }
 
-        // A parent that gave only a short end shares too few k-mers with the whole to be among the aligner's relatives.
         if (PoorEnd(map, nearest, query) is { } end)
         {
-            foreach (var hit in kmers.Promising(query.Masks[end], ExtraRows, exclude))
-            {
-                map.Add(hit.Row);
-            }
-
-            nearest = Nearest(map);
+            map.Add(kmers.Promising(query.Masks[end], Junction.RowsOfEnd, exclude));
         }
 
-        var (left, right) = BestPair(map, nearest);
-        if (left == right)
+        if (map.Bases < ReadBases)
+        {
+            Junction.AddRowsOfEnds(map, kmers, query.Masks, exclude);
+        }
+
+        if (Junction.Find(map) is not { } junction || Score(map, junction) is not (>= LeastScore and var score))
         {
             return null;
         }
 
-        var cut = Crossing(map, left, right);
-        var score = Score(map, left, right, cut);
-        if (score < LeastScore)
-        {
-            return null;
-        }
-
-        var breakpoint = query.CountBefore(map.ColumnOf(cut) + 1) - 1;
-        return new Chimera(index.Name(map.Row(left)), index.Name(map.Row(right)), breakpoint, query.Columns[breakpoint], (float)score);
-    }
-
-    /// <summary>The bits of a word that lie at or before the cut.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong HeadBits(int word, int cut) =>
-        word < cut / Bits ? ulong.MaxValue : word > cut / Bits ? 0 : ulong.MaxValue >> Bits - 1 - cut % Bits;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int HeadMatches(DifferenceMap map, int relative, int cut)
-    {
-        var count = 0;
-        for (var word = 0; word <= cut / Bits; word++)
-        {
-            count += BitOperations.PopCount(map.Matches(relative)[word] & HeadBits(word, cut));
-        }
-
-        return count;
+        Mismatches = junction.Mismatches(map);
+        return junction.ToChimera(index, map, query, score);
     }
 
     /// <summary>The logarithm of the likelihood of two counts, under the proportion that fits them best.</summary>
@@ -103,102 +91,48 @@ internal sealed class ChimeraTest(ReferenceIndex index, ColumnVariability variab
         (some > 0 ? some * PortableMath.Log(some / (some + others)) : 0)
         + (others > 0 ? others * PortableMath.Log(others / (some + others)) : 0);
 
-    private static int Nearest(DifferenceMap map)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Score(DifferenceMap map, Junction junction)
     {
-        var nearest = map.Count - 1;
-        for (var relative = nearest - 1; relative >= 0; relative--)
+        var own = Evidence(map, junction.Left, junction.Right, junction.Cut);
+        if (own < LeastEvidence)
         {
-            nearest = map.MatchCount(relative) >= map.MatchCount(nearest) ? relative : nearest;
+            return 0;
         }
 
-        return nearest;
+        var unexplained = PortableMath.Log(1 + Unexplained(map, junction));
+        if (map.Bases >= ReadBases)
+        {
+            var chance = PortableMath.Exp(LengthPower * PortableMath.Log(map.Bases / FullLength) + UnexplainedPower * unexplained);
+            return own / chance < LeastScore ? 0 : (own + Witnessed(map, junction)) / 2 / chance;
+        }
+
+        var (before, after) = junction.Sides(map.Present);
+        return ReadOffset + (own + Witnessed(map, junction)) / 2 + PortableMath.Log((1 + own) / (1 + Math.Min(before, after)))
+            - ReadUnexplainedCost * unexplained;
     }
 
-    /// <summary>The parents, left and right, that leave the fewest bases unmatched when joined at the border of a block.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int Left, int Right) BestPair(DifferenceMap map, int nearest)
+    /// <summary>The changes in which the query follows neither parent.</summary>
+    private double Unexplained(DifferenceMap map, Junction junction)
     {
-        // Each count of matches carries its row in the low byte, inverted so that the first of equals is the greatest.
-        var blocks = map.Words * Bits / BlockBits;
-        Span<int> heads = stackalloc int[blocks], tails = stackalloc int[blocks];
-        for (var relative = 0; relative < map.Count; relative++)
-        {
-            var matches = MemoryMarshal.Cast<ulong, ushort>(map.Matches(relative));
-            int head = 255 - relative, tail = map.MatchCount(relative) << 8 | head;
-            for (var block = 0; block < blocks; block++)
-            {
-                var here = BitOperations.PopCount(matches[block]) << 8;
-                heads[block] = Math.Max(heads[block], head += here);
-                tails[block] = Math.Max(tails[block], tail -= here);
-            }
-        }
-
-        var best = (Matches: map.MatchCount(nearest) + LeastGain - 1, Left: nearest, Right: nearest);
-        for (var block = 0; block < blocks; block++)
-        {
-            var matches = (heads[block] >> 8) + (tails[block] >> 8);
-            best = matches > best.Matches ? (matches, 255 - (heads[block] & 255), 255 - (tails[block] & 255)) : best;
-        }
-
-        return (best.Left, best.Right);
-    }
-
-    /// <summary>The last bit of the left parent's part: midway between the best breakpoints, which the parents do not tell apart.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int Crossing(DifferenceMap map, int left, int right)
-    {
-        int lead = 0, most = 0, from = 0, to = 0;
+        var (left, right, cut) = junction;
         for (var word = 0; word < map.Words; word++)
         {
-            var forLeft = map.Matches(left)[word];
-            for (var votes = forLeft ^ map.Matches(right)[word]; votes != 0; votes &= votes - 1)
-            {
-                var bit = BitOperations.TrailingZeroCount(votes);
-                to = lead == most ? Bits * word + bit - 1 : to;
-                lead += 2 * (int)(forLeft >> bit & 1) - 1;
-                if (lead > most)
-                {
-                    (most, from, to) = (lead, Bits * word + bit, Bits * word + bit);
-                }
-            }
-        }
-
-        return (from + to) / 2;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Score(DifferenceMap map, int left, int right, int cut)
-    {
-        for (var word = 0; word < map.Words; word++)
-        {
-            var isHead = HeadBits(word, cut);
+            var isHead = Junction.HeadBits(word, cut);
             head[word] = (map.Mismatches(left)[word] & ~map.Matches(right)[word] & isHead)
                 | (map.Mismatches(right)[word] & ~map.Matches(left)[word] & ~isHead);
         }
 
-        var unexplained = DifferenceMap.Changes(head.AsSpan(0, map.Words), Shadow);
-        var chance =
-            PortableMath.Exp(LengthPower * PortableMath.Log(map.Bases / FullLength) + UnexplainedPower * PortableMath.Log(1 + unexplained));
-        var own = Evidence(map, left, right, cut) / chance;
-        if (own < LeastScore)
-        {
-            return own;
-        }
+        return DifferenceMap.Changes(head.AsSpan(0, map.Words), Shadow);
+    }
 
-        var heads =
-            Enumerable.Range(0, map.Count).Select(relative => (Relative: relative, Matches: HeadMatches(map, relative, cut))).ToArray();
-        var lefts = heads.OrderByDescending(row => row.Matches).Take(Witnesses).ToArray();
-        var rights = heads.OrderByDescending(row => map.MatchCount(row.Relative) - row.Matches).Take(Witnesses).ToArray();
-        var witnessed = 0.0;
-        foreach (var one in lefts)
-        {
-            foreach (var other in rights)
-            {
-                witnessed += Evidence(map, one.Relative, other.Relative, cut) / (lefts.Length * rights.Length);
-            }
-        }
-
-        return (own + witnessed / chance) / 2;
+    /// <summary>The mean evidence of the best rows for each side.</summary>
+    private double Witnessed(DifferenceMap map, Junction junction)
+    {
+        var heads = Enumerable.Range(0, map.Count).Select(at => (Relative: at, Matches: junction.Sides(map.Matches(at)))).ToArray();
+        var lefts = heads.OrderByDescending(row => row.Matches.Head).Take(Witnesses).ToArray();
+        var rights = heads.OrderByDescending(row => row.Matches.Tail).Take(Witnesses).ToArray();
+        return lefts.SelectMany(_ => rights, (one, other) => Evidence(map, one.Relative, other.Relative, junction.Cut)).Average();
     }
 
     /// <summary>
@@ -222,7 +156,7 @@ internal sealed class ChimeraTest(ReferenceIndex index, ColumnVariability variab
         for (var word = 0; word < matches.Length; word++)
         {
             var votes = matches[word] & mismatches[word];
-            (head[word], tail[word]) = (votes & HeadBits(word, cut), votes & ~HeadBits(word, cut));
+            (head[word], tail[word]) = (votes & Junction.HeadBits(word, cut), votes & ~Junction.HeadBits(word, cut));
         }
 
         return (DifferenceMap.Changes(head.AsSpan(0, map.Words), Shadow), DifferenceMap.Changes(tail.AsSpan(0, map.Words), Shadow));

@@ -2,7 +2,7 @@ namespace Ribomesh.Analysis;
 
 internal enum Classifier
 {
-    /// <summary>Neighbours vote by closeness, and a rank needs a neighbour that is near enough.</summary>
+    /// <summary>Neighbours vote by closeness, and the reference itself shows which votes to trust.</summary>
     Weighted,
 
     /// <summary>The deepest taxon that holds a quorum of the search's hits.</summary>
@@ -21,8 +21,11 @@ internal sealed record ClassificationOptions : StageOptions
     /// <summary>The field that holds the taxonomy. Null looks for a taxonomy file, then a usual field, then the headers.</summary>
     public string? Field { get; init; }
 
-    /// <summary>The weighted classifier stops above the first rank with less confidence.</summary>
-    public double MinConfidence { get; init; } = 0.71;
+    /// <summary>The columns of a taxonomy file that hold the lineages, as the user names them. Null lets the file show it.</summary>
+    public string? Column { get; init; }
+
+    /// <summary>The weighted classifier stops above the first rank with less confidence. Null goes by the query's length.</summary>
+    public double? MinConfidence { get; init; }
 
     /// <summary>The share of hits that an LCA needs. It is a decimal so that 8 of 10 meets 0.8.</summary>
     public decimal Quorum { get; init; } = 0.7m;
@@ -32,7 +35,7 @@ internal sealed record ClassificationOptions : StageOptions
 
     public override void Validate()
     {
-        Require(MinConfidence is >= 0 and <= 1, "the least confidence of a rank is a fraction from 0 to 1, such as 0.8");
+        Require(MinConfidence is null or (>= 0 and <= 1), "the least confidence of a rank is a fraction from 0 to 1, such as 0.8");
         Require(Quorum is > 0 and <= 1, "the quorum is a fraction above 0 and at most 1, such as 0.7");
     }
 }

@@ -1,4 +1,5 @@
 using Ribomesh.Analysis;
+using Ribomesh.Analysis.Classifying;
 using Ribomesh.Results;
 
 [assembly: Stage<ClassificationStage>(10)]
@@ -14,7 +15,7 @@ internal sealed class ClassificationStage : IStage, IOpensStage
     private readonly RowTaxonomy[] fieldTaxonomies;
 
     /// <summary>Present when the weighted classifier runs.</summary>
-    private readonly RankSpacing? spacing;
+    private readonly RegionModels? models;
 
     private ClassificationStage(StageInputs inputs)
     {
@@ -23,7 +24,7 @@ internal sealed class ClassificationStage : IStage, IOpensStage
         fieldTaxonomies = [.. options.LcaFields.Select(OpenField)];
         if (taxonomy is not null && options.Method == Classifier.Weighted)
         {
-            spacing = new RankSpacing(inputs.Searched, taxonomy, inputs.SearchedVariability);
+            models = new RegionModels(inputs.Searched, taxonomy, inputs.SearchedVariability);
         }
     }
 
@@ -34,17 +35,19 @@ internal sealed class ClassificationStage : IStage, IOpensStage
     }
 
     public AnalysisDescription Describe(AnalysisDescription others) =>
-        others with { Taxonomy = taxonomy is not null, LcaFields = options.LcaFields };
+        others with { Taxonomy = taxonomy is not null, LcaFields = options.LcaFields, Novelty = models is not null };
 
     public StageWorker CreateWorker()
     {
-        var weighted = taxonomy is not null && spacing is not null
-            ? new WeightedClassifier(taxonomy, spacing, inputs.SearchedVariability, options.MinConfidence)
-            : null;
-        return (query, earlier) => earlier with
+        WeightedClassifier? weighted = null;
+        return (query, earlier) =>
         {
-            Taxonomy = weighted?.Classify(query.RelativesInSearched()) ?? (taxonomy is null ? null : Lca(query, taxonomy)),
-            FieldLcas = fieldTaxonomies.Length == 0 ? [] : Array.ConvertAll(fieldTaxonomies, field => Lca(query, field)),
+            weighted ??= models is null ? null : new WeightedClassifier(models, query.SearchedKmers, options.MinConfidence);
+            return earlier with
+            {
+                Taxonomy = weighted?.Classify(query.Aligned, query.ExcludeSearched) ?? (taxonomy is null ? null : Lca(query, taxonomy)),
+                FieldLcas = fieldTaxonomies.Length == 0 ? [] : Array.ConvertAll(fieldTaxonomies, field => Lca(query, field)),
+            };
         };
     }
 
@@ -57,9 +60,10 @@ internal sealed class ClassificationStage : IStage, IOpensStage
         (_, { } key, _) => inputs.Searched.FieldKeys.Contains(key)
             ? RowTaxonomy.FromField(inputs.Searched, key)
             : throw new RibomeshException(inputs.NoSuchField(key)),
-        (_, _, { } file) => RowTaxonomy.FromFile(inputs.Searched, file, inputs.Warn),
-        (Classifier.Weighted, _, _) when !options.Required => RowTaxonomy.Find(inputs.Searched),
-        _ => RowTaxonomy.Find(inputs.Searched) ?? throw new RibomeshException("classification needs a taxonomy; give one with --taxonomy"),
+        (_, _, { } file) => RowTaxonomy.FromFile(inputs.Searched, file, inputs.Warn, options.Column),
+        (Classifier.Weighted, _, _) when !options.Required => RowTaxonomy.Find(inputs.Searched, inputs.Warn),
+        _ => RowTaxonomy.Find(inputs.Searched, inputs.Warn)
+            ?? throw new RibomeshException("classification needs a taxonomy; give one with --taxonomy"),
     };
 
     /// <summary>What SILVA's ARB files have in tax_slv, its FASTA files have in their headers, and an index may have stored.</summary>
@@ -89,6 +93,9 @@ internal sealed partial record AnalysisOptions
 internal sealed partial record AnalysisDescription
 {
     public bool Taxonomy { get; init; }
+
+    /// <summary>Whether a classification says at which rank its query seems new.</summary>
+    public bool Novelty { get; init; }
 
     public IReadOnlyList<string> LcaFields { get; init; } = [];
 }

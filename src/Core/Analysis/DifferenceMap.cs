@@ -100,6 +100,14 @@ internal sealed class DifferenceMap(ReferenceIndex index, int capacity)
         Start(0, present.Length);
     }
 
+    public void Add(ReadOnlySpan<KmerHit> hits)
+    {
+        foreach (var hit in hits)
+        {
+            Add(hit.Row);
+        }
+    }
+
     /// <summary>Compares another row, unless it is there already or the map is full.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(int row)

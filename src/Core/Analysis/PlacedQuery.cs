@@ -11,7 +11,7 @@ namespace Ribomesh.Analysis;
 /// </summary>
 internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
 {
-    /// <summary>The most relatives that classification and the anomaly tests look at.</summary>
+    /// <summary>The most relatives that the anomaly tests look at.</summary>
     private const int MostRelatives = 24;
 
     /// <summary>A smaller family, as NAST's single template, is filled up by a k-mer search.</summary>
@@ -22,9 +22,9 @@ internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
     private int length;
     private string? leftOutName;
     private KmerSearch? referenceKmers, searchedKmers;
-    private DifferenceMap? referenceMap, searchedMap;
+    private DifferenceMap? referenceMap;
     private NeighbourSearch? search;
-    private bool hasReferenceMap, hasSearchedMap;
+    private bool hasReferenceMap;
     private SearchHit[]? hits;
 
     /// <summary>The row as it is written.</summary>
@@ -49,12 +49,16 @@ internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
     /// <summary>Reference rows that may not be used.</summary>
     public RowExclusion? Exclude { get; private set; }
 
+    /// <summary>Null unless the run's table of counts has the query.</summary>
+    public Abundance? Abundance { get; set; }
+
     public KmerSearch ReferenceKmers => referenceKmers ??= new KmerSearch(inputs.Reference, exhaustiveKmers);
 
-    private KmerSearch SearchedKmers =>
+    public KmerSearch SearchedKmers =>
         searchedKmers ??= inputs.HasSearchDatabase ? new KmerSearch(inputs.Searched, exhaustiveKmers) : ReferenceKmers;
 
-    private RowExclusion? ExcludeSearched
+    /// <summary>The searched rows that may not be used.</summary>
+    public RowExclusion? ExcludeSearched
     {
         get
         {
@@ -82,7 +86,7 @@ internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
         Placement? unshifted)
     {
         (this.placement, compared, Exclude, this.leftOutName, ForeignEnds) = (placement, unshifted, exclude, leftOutName, foreignEnds);
-        (hasReferenceMap, hasSearchedMap, hits) = (false, false, null);
+        (hasReferenceMap, hits) = (false, null);
         length = masks.Length;
         Buffers.Reserve(ref wholeMasks, length);
         masks.CopyTo(wholeMasks);
@@ -104,24 +108,6 @@ internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
         }
 
         return referenceMap;
-    }
-
-    /// <summary>The same for the rows that are searched and classified from.</summary>
-    public DifferenceMap RelativesInSearched()
-    {
-        if (!inputs.HasSearchDatabase)
-        {
-            return RelativesInReference();
-        }
-
-        searchedMap ??= new DifferenceMap(inputs.Searched, MostRelatives);
-        if (!hasSearchedMap)
-        {
-            LoadRelatives(searchedMap, SearchedKmers, [], ExcludeSearched);
-            hasSearchedMap = true;
-        }
-
-        return searchedMap;
     }
 
     /// <summary>The most identical rows, best first, by the run's search options or else the default ones.</summary>

@@ -9,7 +9,9 @@ internal sealed class RowTaxonomy
 {
     private const int HeadersSampled = 64;
 
-    /// <summary>The rows with a lineage are counted up to this many, and estimated beyond, so that a large index still starts at once.</summary>
+    /// <summary>
+    /// The rows with a lineage are counted up to this many, and estimated beyond, so that a large index still starts at once.
+    /// </summary>
     private const int HeadersCounted = 10_000;
 
     /// <summary>Fields that hold a lineage, in order of preference: ours, then those of SILVA's ARB files.</summary>

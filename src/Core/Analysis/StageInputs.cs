@@ -1,6 +1,12 @@
+using Ribomesh.Analysis.Counts;
 using Ribomesh.Reference;
+using Ribomesh.Results;
+using Ribomesh.Sequences;
 
 namespace Ribomesh.Analysis;
+
+/// <summary>The placement of each record, or null for a refused one.</summary>
+internal delegate Placement?[] PlaceRecords(IReadOnlyList<SequenceRecord> records);
 
 /// <summary>What a run gives its stages. Whatever several of them need is made here, once, when the first asks for it.</summary>
 internal sealed class StageInputs
@@ -15,6 +21,7 @@ internal sealed class StageInputs
         (Reference, Searched, Options, Attachments) = (reference, searched, options, attachments);
         variability = new(() => new ColumnVariability(reference));
         searchedVariability = HasSearchDatabase ? new(() => new ColumnVariability(searched)) : variability;
+        Counts = attachments.TryGetValue(Attachment.Counts, out var path) ? CountTable.Read(path) : null;
     }
 
     public ReferenceIndex Reference { get; }
@@ -28,6 +35,11 @@ internal sealed class StageInputs
 
     /// <summary>The file for each <see cref="Attachment"/> role that the run has.</summary>
     public IReadOnlyDictionary<string, string> Attachments { get; }
+
+    public CountTable? Counts { get; }
+
+    /// <summary>Aligns other records than the query as the run does, without any stage. Null where there is no aligner.</summary>
+    public PlaceRecords? Place { get; init; }
 
     public ColumnVariability Variability => variability.Value;
 

@@ -135,7 +135,8 @@ internal sealed class TaxonomyFile
     {
         var name = LineageTable.FirstWord(header);
         var fitting = byFirstWord[name].Where(entry => name == header || name.Any(char.IsDigit)
-            || header.StartsWith(entry.Name + ' ', StringComparison.Ordinal) || entry.Name.StartsWith(header + ' ', StringComparison.Ordinal))
+            || header.StartsWith(entry.Name + ' ', StringComparison.Ordinal)
+                || entry.Name.StartsWith(header + ' ', StringComparison.Ordinal))
             .ToList();
         return fitting.Find(entry => entry.Taxon != fitting[0].Taxon) is { } second ? throw Conflict(second) : fitting.FirstOrDefault();
     }

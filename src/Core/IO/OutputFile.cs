@@ -52,14 +52,15 @@ internal sealed class OutputFile : IDisposable
     /// <param name="pathOrDash">The final name, or "-" for standard output.</param>
     /// <param name="threads">How many blocks to compress at once.</param>
     /// <param name="compression">Null goes by the name.</param>
-    public static OutputFile Create(string pathOrDash, int threads = 1, Compression? compression = null)
+    /// <param name="ownEnding">As for <see cref="CheckEnding"/>.</param>
+    public static OutputFile Create(string pathOrDash, int threads = 1, Compression? compression = null, string? ownEnding = null)
     {
         if (pathOrDash is "-" or "/dev/stdout")
         {
             return new OutputFile(StandardOutputName, OpenStandardOutput(), threads, compression: compression);
         }
 
-        CheckName(pathOrDash);
+        CheckName(pathOrDash, ownEnding);
         try
         {
             if (OpenIfNotRegular(pathOrDash) is { } direct)
@@ -105,14 +106,17 @@ internal sealed class OutputFile : IDisposable
     }
 
     /// <summary>Refuses a name that promises a compression or a format that is not written.</summary>
-    public static void CheckEnding(string path)
+    /// <param name="path">The name.</param>
+    /// <param name="ownEnding">That of a format which only this output can have, such as ".biom".</param>
+    public static void CheckEnding(string path, string? ownEnding = null)
     {
         if (Compressions.FromPath(path) is Compression.Bzip2 or Compression.Xz)
         {
             throw new RibomeshException($"cannot write {path}: bzip2 and xz are read but not written; end the name in .gz or .zst");
         }
 
-        if (Compressions.ContentExtension(path) is ".xlsx" or ".ods" or ".parquet" or ".biom" or ".qza" or ".bam" or ".zip" or ".pdf")
+        var ending = Compressions.ContentExtension(path);
+        if (ending != ownEnding && ending is ".xlsx" or ".ods" or ".parquet" or ".biom" or ".qza" or ".bam" or ".zip" or ".pdf")
         {
             throw new RibomeshException($"cannot write {path}: no output has that format; --help gives the names that an output can have");
         }
@@ -214,14 +218,14 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    private static void CheckName(string path)
+    private static void CheckName(string path, string? ownEnding)
     {
         if (path.Length == 0)
         {
             throw new RibomeshException("the name of an output file is empty");
         }
 
-        CheckEnding(path);
+        CheckEnding(path, ownEnding);
         if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
         {
             throw new RibomeshException($"cannot write {path}: it is a folder; name a file");

@@ -53,10 +53,11 @@ internal sealed class MothurAlignmentSink(OutputFile file, int width, RowStyle s
 }
 
 /// <summary>Writes mothur's .flip.accnos: what lost over half of its bases as it came, whether or not the other strand did better.</summary>
-internal sealed class MothurFlipListSink(OutputFile file) : IResultSink
+internal sealed class MothurFlipListSink(OutputFile file, RepeatedNames names) : IResultSink
 {
     public void Write(RecordResult result)
     {
+        names.Add(MothurNames.NameOf(result.Query), result.Query);
         if (result.Placement is not { Strand: Strand.Forward } placement || 2 * (placement.Head + placement.Tail) > result.Query.Residues.Length)
         {
             file.Stream.Write(MothurNames.NameOf(result.Query));
@@ -64,9 +65,7 @@ internal sealed class MothurFlipListSink(OutputFile file) : IResultSink
         }
     }
 
-    public void Complete()
-    {
-    }
+    public void Complete() => names.Report();
 
     public void Dispose()
     {

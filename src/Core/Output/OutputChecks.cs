@@ -45,13 +45,19 @@ internal static class OutputChecks
         {
             throw new RibomeshException($"{wanting.Path} needs a classification, and this run has no taxonomy; run it with --taxonomy");
         }
+
+        if (outputs.TaxonDropChimeras && !run.Chimeras)
+        {
+            throw new RibomeshException("--taxon-drop-chimeras needs the chimera test, which this run lacks; run it with --quality");
+        }
     }
 
     /// <summary>A remark for each stage that was asked for, and whose results no output would show.</summary>
-    public static List<string> Unshown(OutputOptions outputs, AnalysisOptions asked, bool hasTaxonomyFile)
+    public static List<string> Unshown(OutputOptions outputs, AnalysisOptions asked, bool hasTaxonomyFile, bool hasCounts = false)
     {
         var shown = Shown.Nothing;
         outputs.Planned().ForEach(output => shown |= output.Kind.Shows);
+        shown |= outputs.TaxonDropChimeras ? Shown.Quality : Shown.Nothing;
         var hitsClassify = asked.Classification.Method == Classifier.Lca && shown.HasFlag(Shown.Taxonomy);
         List<string> remarks = [];
         Check(asked.Quality is not null, Shown.Quality, "the quality measures", "--report");
@@ -59,6 +65,7 @@ internal static class OutputChecks
         Check(asked.Search?.CopyFields.Count > 0, Shown.CopiedFields, "the fields of --search-copy-fields", "--hits");
         Check(hasTaxonomyFile || asked.Classification.Field is not null, Shown.Taxonomy, "the classification", "--report");
         Check(asked.Classification.LcaFields.Count > 0, Shown.FieldLcas, "the answers of --lca-fields", "--report");
+        Check(hasCounts, Shown.Counts, "the reads of --counts", "--taxon-table or --report");
         return remarks;
 
         void Check(bool isAsked, Shown findings, string what, string remedy)

@@ -23,6 +23,7 @@ internal enum Shown
     Taxonomy = 4,
     FieldLcas = 8,
     Quality = 16,
+    Counts = 32,
 }
 
 /// <summary>A line of the <see cref="OutputTable"/>.</summary>
@@ -43,6 +44,9 @@ internal sealed record OutputKind(string Name, string? Description, Func<OutputF
     public bool NeedsSearch { get; init; }
 
     public bool NeedsTaxonomy { get; init; }
+
+    /// <summary>The ending of a format that this output can have, and that is refused for all others.</summary>
+    public string? OwnEnding { get; init; }
 
     public Shown Shows { get; init; }
 

@@ -20,6 +20,12 @@ internal sealed record OutputOptions
     /// <summary>Writes the alignment as mothur's align.seqs does, with that command's other two files beside it.</summary>
     public bool Mothur { get; init; }
 
+    /// <summary>The depth of the taxon table's rows, from 1. Null is that of the deepest lineage found.</summary>
+    public int? TaxonRank { get; init; }
+
+    /// <summary>Leaves the reads of chimeras out of the taxon table and the page's samples.</summary>
+    public bool TaxonDropChimeras { get; init; }
+
     /// <summary>Threads that compress.</summary>
     [JsonIgnore]
     public int Threads { get; init; } = 1;

@@ -10,7 +10,7 @@ internal static class OutputTable
     /// <summary>The names of the outputs that other code asks for.</summary>
     public const string Alignment = "output", Report = "report", Rejects = "rejects", Confidence = "confidence", Page = "html";
 
-    public const string Neighbours = "neighbours";
+    public const string Neighbours = "neighbours", TaxonTable = "taxon-table";
 
     /// <summary>The files get their names from the last to the first: where the alignment is, all the others are.</summary>
     public static IReadOnlyList<OutputKind> All { get; } =
@@ -23,7 +23,7 @@ internal static class OutputTable
         new(Report, "A row for every input record: .tsv, .csv or .jsonl.",
             (file, context) => new ReportSink(file, ReportColumns.Of(context)))
         {
-            Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality,
+            Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality | Shown.Counts,
         },
         new(Rejects, "The refused records, as they came.", (file, _) => new RejectsSink(file))
         {
@@ -36,18 +36,20 @@ internal static class OutputTable
             NeedsConfidence = _ => true,
         },
         new(Page, "One self-contained page about the run, with the worst sequences first.",
-            (file, context) => new RunReportSink(file.Stream, context.Run.Width, context.Reference))
+            (file, context) => new RunReportSink(
+                file.Stream, context.Run.Width, context.Reference, context.Run.Analysis.Taxonomy ? TaxonCounts.Of(context) : null))
         {
             Streams = _ => false,
             NeedsConfidence = _ => true,
-            Shows = Shown.Taxonomy | Shown.Quality,
+            Shows = Shown.Taxonomy | Shown.Quality | Shown.Counts,
         },
         new("mothur-report", null, (file, context) => new MothurReport(file, context.Options.Method, context.Reference()))
         {
             PathFrom = outputs => outputs.Mothur ? MothurNames.ReportPath(outputs[Alignment]!) : null,
         },
-        new("mothur-flips", null, (file, _) => new MothurFlipListSink(file))
+        new("mothur-flips", null, (file, context) => new MothurFlipListSink(file, new RepeatedNames("mothur", context.Outputs.Warn)))
         {
+            Streams = SeesAllNames,
             PathFrom = outputs => outputs.Mothur ? MothurNames.FlipListPath(outputs[Alignment]!) : null,
             IsOmittedWhenEmpty = true,
         },
@@ -64,17 +66,33 @@ internal static class OutputTable
             NeedsSearch = true,
             Shows = Shown.Hits,
         },
-        new("mothur-taxonomy", "The classification as mothur's classify.seqs writes it.", (file, _) => new MothurTaxonomySink(file))
+        new("mothur-taxonomy", "The classification as mothur's classify.seqs writes it.",
+            (file, context) =>
+                new MothurTaxonomySink(file, new RepeatedNames("mothur", context.Outputs.Mothur ? null : context.Outputs.Warn)))
         {
+            Streams = SeesAllNames,
             NeedsTaxonomy = true,
             Shows = Shown.Taxonomy,
         },
-        new("qiime-taxonomy", "The classification as QIIME 2 imports it.", (file, _) => new QiimeTaxonomySink(file))
+        new("qiime-taxonomy", "The classification as QIIME 2 imports it.",
+            (file, context) => new QiimeTaxonomySink(file, new RepeatedNames("QIIME", context.Outputs.Warn)))
         {
+            Streams = SeesAllNames,
             NeedsTaxonomy = true,
             Shows = Shown.Taxonomy,
+        },
+        new(TaxonTable, "The reads of each taxon in each sample: .tsv, .csv or .biom.",
+            (file, context) => new TaxonTableSink(file, context))
+        {
+            Streams = _ => false,
+            NeedsTaxonomy = true,
+            OwnEnding = TaxonTableSink.BiomEnding,
+            Shows = Shown.Taxonomy | Shown.Counts,
         },
     ];
+
+    /// <summary>A sink that notices repeated names must see every record, so its file is not written in parts.</summary>
+    private static bool SeesAllNames(OutputOptions outputs) => false;
 
     private static IResultSink OpenAlignment(OutputFile file, OutputContext context) => context.Outputs.Mothur
         ? new MothurAlignmentSink(file, context.Run.Width, context.Options.Style)

@@ -70,7 +70,7 @@ internal static class ReportColumns
             run.Taxonomy,
             Text(Taxonomy, result => result.Findings?.Taxonomy?.Path, "The lineage, as deep as it is supported."),
             Text("taxonomy_confidence", result => result.Findings?.Taxonomy is { } taxonomy ? Hundredths(taxonomy.Confidence) : null,
-                "The confidence of each of its ranks, from 0 to 1.")),
+                "For each of its ranks, the probability that the lineage is right down to there.")),
         .. run.LcaFields.Select((field, i) => Text(
             "lca_" + field, result => result.Findings?.FieldLcas[i].Path, "The lineage that a quorum of the hits share in that field.")),
         .. When(
@@ -112,6 +112,19 @@ internal static class ReportColumns
                 (table, result) => table.FromLogarithm(result.Placement?.Gene?.LogEValue)),
             Integer("further_copies", result => result.Placement?.Gene?.FurtherCopies,
                 "Other copies of the gene, whole or partial, that the record holds. Only the best one is aligned.")),
+        .. When(
+            run.Novelty,
+            Text("novel_rank", result => result.Findings?.Taxonomy?.NovelRank,
+                "The rank at which the query seems to be of a taxon that the reference lacks, by name or else by depth.")),
+        .. When(
+            run.Counts is not null,
+            new("reads", "The record's reads in all samples of `--counts`. Empty if that has no line for it.",
+                (table, result) => table.Integer(result.Abundance?.Reads)),
+            Integer("samples", result => result.Abundance?.Counts.Length, "The samples that have any of them.")),
+        .. When(
+            run.Primers,
+            Text("primers", result => result.Placement?.Primers?.ToString().ToLowerInvariant(),
+                "Those of `--primers` at which the record was cut: `both`, `forward`, `reverse` or `none`.")),
     ];
 
     public static string Word(Strand strand) => strand switch

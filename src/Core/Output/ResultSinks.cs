@@ -30,7 +30,8 @@ internal sealed class ResultSinks : IRenderingSink
         {
             foreach (var output in outputs)
             {
-                var file = create?.Invoke(output) ?? OutputFile.Create(output.Path, context.Outputs.Threads);
+                var file = create?.Invoke(output)
+                    ?? OutputFile.Create(output.Path, context.Outputs.Threads, ownEnding: output.Kind.OwnEnding);
                 file.IsOmittedWhenEmpty = output.Kind.IsOmittedWhenEmpty;
                 files.Add((output, file));
                 sinks.Add(output.Kind.Open(file, context));

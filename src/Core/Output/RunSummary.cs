@@ -21,6 +21,8 @@ internal sealed class RunSummary : ITagged<RunSummary>
             "To shift none, leave out inserted bases that have no room: --insertion remove, under any method but nast."),
         new("with a further copy of the gene", placement => placement.Gene?.FurtherCopies > 0,
             "Only the best copy in a record is aligned; the report's further_copies column names the records that have more."),
+        new("with none of the primers", placement => placement.Primers == PrimersFound.None,
+            "Records without a primer are left whole. Check that --primers gives both from 5' to 3', the forward one first."),
     ];
 
     private readonly long[] counts = new long[Tallies.Length];

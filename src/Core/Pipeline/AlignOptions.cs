@@ -41,6 +41,9 @@ internal sealed record AlignOptions
     /// <summary>Does not use reference rows that are more identical to the query than this fraction.</summary>
     public double MaxIdentity { get; init; } = 1;
 
+    /// <summary>What the matches are divided by for <see cref="MaxIdentity"/>. SINA takes the query's length.</summary>
+    public IdentityCover MaxIdentityCover { get; init; } = IdentityCover.Overlap;
+
     /// <summary>Refuses a query that is less identical to its nearest reference than this fraction.</summary>
     public double MinIdentity { get; init; }
 
@@ -51,6 +54,9 @@ internal sealed record AlignOptions
     public bool KeepConfidence { get; init; }
 
     public Effort Effort { get; init; }
+
+    /// <summary>Cuts each record at these primers before anything else looks at it. Null leaves it whole.</summary>
+    public PrimerOptions? Primers { get; init; }
 
     public ScoringSettings Scoring { get; init; } = new();
 
@@ -75,6 +81,12 @@ internal sealed record AlignOptions
             MethodOptions.Require(parameter.Get(Scoring), parameter.Least, parameter.Most, parameter.Name);
         }
 
+        if (Prealigned && Primers is not null)
+        {
+            throw new RibomeshException("--prealigned keeps the rows as they are, so it excludes --primers");
+        }
+
+        Primers?.Validate();
         Method.Validate();
         Analysis.Validate();
     }

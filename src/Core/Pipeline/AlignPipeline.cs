@@ -3,6 +3,8 @@ using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
 using Ribomesh.Reference;
+using Ribomesh.Results;
+using Ribomesh.Sequences;
 
 namespace Ribomesh.Pipeline;
 
@@ -38,8 +40,9 @@ internal sealed class AlignPipeline : IDisposable
         }
 
         // With these options a result depends on more than the record's letters.
-        Repeats = options.Prealigned || options.LeaveQueryOut || options.MaxIdentity < 1 ? null : new RepeatedQueries();
         attachments ??= new Dictionary<string, string>();
+        var weighsCounts = options.Analysis.Quality is { Chimeras: true } && attachments.ContainsKey(Attachment.Counts);
+        Repeats = options.Prealigned || options.LeaveQueryOut || options.MaxIdentity < 1 || weighsCounts ? null : new RepeatedQueries();
         if (searchDatabase is null && attachments.TryGetValue(Attachment.SearchDatabase, out var path))
         {
             searchDatabase = ownSearchDatabase = ReferenceStore.Open(path, Environment.ProcessorCount);
@@ -47,7 +50,7 @@ internal sealed class AlignPipeline : IDisposable
 
         try
         {
-            Analyser = Analyser.Open(index, options.Analysis, attachments, searchDatabase);
+            Analyser = Analyser.Open(index, options.Analysis, attachments, searchDatabase, PlaceAlone);
         }
         catch
         {
@@ -60,7 +63,8 @@ internal sealed class AlignPipeline : IDisposable
 
     public AlignOptions Options { get; }
 
-    public AnalysisDescription Description => Analyser?.Description ?? AnalysisDescription.None;
+    public AnalysisDescription Description =>
+        (Analyser?.Description ?? AnalysisDescription.None) with { Primers = Options.Primers is not null };
 
     /// <summary>What the user should know about the reference and the attachments, such as taxonomy names that match no row.</summary>
     public IReadOnlyList<string> Warnings => [.. SuspectRows.Warnings(Index), .. Analyser?.Warnings ?? []];
@@ -84,4 +88,11 @@ internal sealed class AlignPipeline : IDisposable
     });
 
     public void Dispose() => ownSearchDatabase?.Dispose();
+
+    private Placement?[] PlaceAlone(IReadOnlyList<SequenceRecord> records)
+    {
+        var withoutStages = new AnalysisOptions { Classification = new() { Method = Classifier.None } };
+        using var plain = new AlignPipeline(Index, Options with { Analysis = withoutStages, KeepConfidence = false });
+        return Array.ConvertAll(plain.CreateGuardedProcessor().Process(records), result => result.Placement);
+    }
 }

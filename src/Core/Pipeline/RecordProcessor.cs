@@ -29,6 +29,7 @@ internal sealed class RecordProcessor
     private readonly PlacementBuilder placements;
     private readonly AnalysisWorker? analysis;
     private readonly List<RowComparer> identities = [];
+    private readonly PrimerTrimmer? trimmer;
     private byte[] buffer = [];
 
     public RecordProcessor(AlignPipeline pipeline)
@@ -47,6 +48,7 @@ internal sealed class RecordProcessor
         rowEnds = new RowEnds(index, options.Overhang, insertion, isPublishedMethod: options.Method.Kind != AlignmentMethod.Poa);
         contained = new ContainedQueries(index);
         placements = new PlacementBuilder(index, options);
+        trimmer = options.Primers is { } primers ? new PrimerTrimmer(primers) : null;
         analysis = pipeline.Analyser?.CreateWorker(options.ExhaustiveFamilySearch);
     }
 
@@ -63,6 +65,16 @@ internal sealed class RecordProcessor
 
     public RecordResult Process(SequenceRecord record, RowExclusion? exclude = null)
     {
+        var abundance = pipeline.Analyser?.Inputs.Counts?.Of(record);
+        var cut = record.Fault is null ? trimmer?.Find(record.Residues) : null;
+        var result = Recall(cut?.Amplicon(record) ?? record, exclude, abundance);
+        result = cut?.Restore(result, record, options.Lowercase) ?? result;
+        return abundance is null ? result : result with { Abundance = abundance };
+    }
+
+    /// <summary>The result of an earlier record with the same bases, if that is kept, or else a new one.</summary>
+    private RecordResult Recall(SequenceRecord record, RowExclusion? exclude, Abundance? abundance)
+    {
         if (QueryCheck.BeforeEncoding(record) is { } fault)
         {
             return RecordResult.Refused(record, fault.Status, fault.Detail);
@@ -70,13 +82,13 @@ internal sealed class RecordProcessor
 
         if (exclude is not null || pipeline.Repeats is not { } repeats)
         {
-            return Compute(record, exclude);
+            return Compute(record, exclude, abundance);
         }
 
         var key = RepeatedQueries.Key(record);
         if (repeats.Find(record, key) is not { } result)
         {
-            repeats.Keep(result = Compute(record, null), key);
+            repeats.Keep(result = Compute(record, null, abundance), key);
         }
 
         return result;
@@ -84,7 +96,7 @@ internal sealed class RecordProcessor
 
     private static RowExclusion Either(RowExclusion? one, RowExclusion other) => one is null ? other : row => one(row) || other(row);
 
-    private RecordResult Compute(SequenceRecord record, RowExclusion? exclude)
+    private RecordResult Compute(SequenceRecord record, RowExclusion? exclude, Abundance? abundance)
     {
         Buffers.Reserve(ref buffer, record.Residues.Length);
         var masks = buffer.AsSpan(0, record.Residues.Length);
@@ -118,7 +130,7 @@ internal sealed class RecordProcessor
                     $"{placement.Identity:P1} identical to its nearest reference, below the {options.MinIdentity:P1} asked for");
         }
 
-        var findings = analysis?.Analyse(placement, masks, exclude, options.LeaveQueryOut ? record.Name : null, ends, unshifted);
+        var findings = analysis?.Analyse(placement, masks, exclude, options.LeaveQueryOut ? record.Name : null, ends, unshifted, abundance);
         return new RecordResult(record, RecordStatus.Aligned, null, placement, findings);
     }
 
@@ -271,7 +283,8 @@ internal sealed class RecordProcessor
 
         var comparer = identities[round];
         comparer.Load(masks, columns);
-        return row => comparer.Compare(row).Identity > (float)options.MaxIdentity;
+        var identity = new IdentityDefinition { Cover = options.MaxIdentityCover };
+        return row => (float)identity.Score(comparer.Compare(row)) > (float)options.MaxIdentity;
     }
 
     /// <param name="Placement">Null if the query is refused.</param>

@@ -98,6 +98,9 @@ internal sealed record Placement : ITagged<Placement>
     /// <summary>The rows used, nearest by k-mers first.</summary>
     public Relative[] Family { get; init; } = [];
 
+    /// <summary>Null unless the run cuts records at their primers.</summary>
+    public PrimersFound? Primers { get; init; }
+
     public static Placement Read(TaggedFields fields) => new()
     {
         Strand = (Strand)(fields.Int(1) ?? 0),
@@ -119,6 +122,7 @@ internal sealed record Placement : ITagged<Placement>
         Shifted = fields.Int(18) ?? 0,
         Family = fields.Custom(19)?.Many(Relative.Read) ?? [],
         Gene = fields.Item<GeneLocation>(20),
+        Primers = (PrimersFound?)fields.Int(30),
     };
 
     public void Write(TaggedWriter fields)
@@ -147,5 +151,6 @@ internal sealed record Placement : ITagged<Placement>
         fields.Number(18, Shifted);
         fields.Custom(19, Family, Relative.WriteAll);
         fields.Item(20, Gene);
+        fields.Number(30, (int?)Primers);
     }
 }

@@ -10,5 +10,8 @@ namespace Ribomesh.Results;
 /// <param name="Findings">What the stages after alignment found, if any ran.</param>
 internal sealed record RecordResult(SequenceRecord Query, string Status, string? Detail, Placement? Placement, Findings? Findings)
 {
+    /// <summary>The record's reads, whether it was aligned or not. Null unless the run's table of counts has it.</summary>
+    public Abundance? Abundance { get; init; }
+
     public static RecordResult Refused(SequenceRecord query, string status, string detail) => new(query, status, detail, null, null);
 }

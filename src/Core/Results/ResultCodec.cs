@@ -14,7 +14,7 @@ internal static class ResultCodec
     /// <summary>A result of version 1 starts with a smaller byte, so one file can hold results of both versions.</summary>
     private const byte Marker = 0x80 | Version;
 
-    private const int StatusTag = 1, DetailTag = 2, PlacementTag = 3, FindingsTag = 4;
+    private const int StatusTag = 1, DetailTag = 2, PlacementTag = 3, FindingsTag = 4, AbundanceTag = 5;
 
     /// <param name="withFamily">False leaves out the relatives, which can outweigh all the rest, where no output shows them.</param>
     public static void Write(ByteWriter bytes, RecordResult result, bool withFamily = true)
@@ -35,6 +35,7 @@ internal static class ResultCodec
         }
 
         fields.Item(FindingsTag, result.Findings);
+        fields.Item(AbundanceTag, result.Abundance);
         bytes.PrefixLength(start);
     }
 
@@ -61,6 +62,9 @@ internal static class ResultCodec
             throw ByteReader.Malformed();
         }
 
-        return new RecordResult(query, status, detail, placement, fields.Item<Findings>(FindingsTag));
+        return new RecordResult(query, status, detail, placement, fields.Item<Findings>(FindingsTag))
+        {
+            Abundance = fields.Item<Abundance>(AbundanceTag),
+        };
     }
 }

@@ -79,8 +79,9 @@ internal sealed class PreparedRun : Run, IDisposable
         List<string> notices = [.. Pipeline.Warnings];
         if (Planned.Count > 0)
         {
-            notices.AddRange(
-                OutputChecks.Unshown(request.Outputs, request.Options.Analysis, request.Attachments.ContainsKey(Attachment.Taxonomy)));
+            var files = request.Attachments;
+            notices.AddRange(OutputChecks.Unshown(
+                request.Outputs, request.Options.Analysis, files.ContainsKey(Attachment.Taxonomy), files.ContainsKey(Attachment.Counts)));
             notices.AddRange(OutputChecks.IdleStyle(request.Outputs, Options.Style));
             if (Options.FileColumn && request.Outputs[OutputTable.Report] is null)
             {

@@ -58,6 +58,14 @@ internal sealed record OutputSpec
 
     /// <summary>Whether the alignment is written as after --mothur.</summary>
     public bool Mothur { get; init; }
+
+    /// <summary>The depth of a taxon table's rows, from 1, as after --taxon-rank.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int? TaxonRank { get; init; }
+
+    /// <summary>Whether a taxon table or a page leaves out the reads of chimeras, as after --taxon-drop-chimeras.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool TaxonDropChimeras { get; init; }
 }
 
 /// <summary>How far workers are with an output.</summary>

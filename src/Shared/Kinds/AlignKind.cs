@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Ribomesh.Analysis;
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Output;
@@ -36,6 +37,8 @@ internal sealed partial class AlignKind : IJobKind
         Format = output.Kind.Name == OutputTable.Alignment ? outputs.AlignmentFormat.ToString().ToLowerInvariant() : null,
         KeepConfidence = shown.KeepConfidence,
         Mothur = outputs.Mothur,
+        TaxonRank = outputs.TaxonRank,
+        TaxonDropChimeras = outputs.TaxonDropChimeras,
     };
 
     /// <summary>The options of a run that writes this output, and the output among those that it plans.</summary>
@@ -47,6 +50,16 @@ internal sealed partial class AlignKind : IJobKind
             ? new OutputOptions { Format = FormatOf(spec), Mothur = spec.Mothur && kind.Name == OutputTable.Alignment }
                 .With(kind.Name, spec.File)
             : new OutputOptions { Mothur = true }.With(OutputTable.Alignment, MothurAlignment);
+        outputs = outputs with
+        {
+            TaxonRank = kind.Name == OutputTable.TaxonTable ? spec.TaxonRank : null,
+            TaxonDropChimeras = spec.TaxonDropChimeras && kind.Name is OutputTable.TaxonTable or OutputTable.Page,
+        };
+        if (outputs.TaxonRank is < 1 or > TaxonTree.DepthLimit)
+        {
+            throw new RibomeshException($"the rank of a taxon table is a depth from 1 to {TaxonTree.DepthLimit}");
+        }
+
         return (outputs, new PlannedOutput(kind, spec.File, kind.Streams(outputs)));
     }
 
@@ -57,7 +70,7 @@ internal sealed partial class AlignKind : IJobKind
     {
         var (outputs, planned) = Resolve(output);
         var destination = S3Address.IsOne(output.File) ? output.File : null;
-        OutputFile.CheckEnding(output.File);
+        OutputFile.CheckEnding(output.File, planned.Kind.OwnEnding);
         if (destination is not null && (outputs.Mothur || destination.EndsWith('/')))
         {
             throw new RibomeshException(outputs.Mothur
@@ -87,6 +100,8 @@ internal sealed partial class AlignKind : IJobKind
             Format = isAlignment ? outputs.AlignmentFormat.ToString().ToLowerInvariant() : null,
             KeepConfidence = output.KeepConfidence && isAlignment && !planned.Streams,
             Mothur = outputs.Mothur,
+            TaxonRank = outputs.TaxonRank,
+            TaxonDropChimeras = outputs.TaxonDropChimeras,
         };
         return Rendering.Of(normal, planned.Streams, destination);
     }

@@ -59,6 +59,30 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
     }
 
     [Fact]
+    public async Task The_bars_of_the_samples_agree_with_the_taxon_table()
+    {
+        var names = File.ReadLines(Checkout.ExampleQueries).Where(line => line.StartsWith('>')).Select(line => line[1..].Split(' ')[0]);
+        scratch.Write(
+            "counts", "name\tgut\t<img src=x>\n" + string.Concat(names.Distinct().Select((name, i) => $"{name}\t{i % 7}\t{i}\n")));
+        Tool.Run(
+            scratch, "align", "-r", Checkout.ExampleReference, "--taxonomy", Checkout.ExampleTaxonomy, "-i", Checkout.ExampleQueries,
+            "--counts", "counts", "--taxon-table", "taxa.tsv", "--taxon-rank", "phylum", "--html", "run.html").Succeeded();
+        var taxa = Tables.Read(scratch["taxa.tsv"]);
+
+        await using var tab = await browser.OpenAsync(scratch["run.html"]);
+        await tab.Page.SelectAsync("#samples select", (await tab.TextsAsync("#samples option"))[1]);
+        await tab.PhotographAsync("samples");
+
+        Assert.Equal(["gut", "<img src=x>"], await tab.TextsAsync(".sample .clipped"));
+        Assert.Equal($"{taxa.Sum(line => Tables.Number(line["gut"]))}", (await tab.TextsAsync(".sample .number"))[0]);
+        var segments =
+            await tab.Page.EvaluateExpressionAsync<string[]>("[...document.querySelector('.stack').children].map(part => part.title)");
+        var firmicutes = taxa.Single(line => line["taxonomy"] == "Bacteria;Firmicutes")["gut"];
+        Assert.Single(segments, title => title.StartsWith($"Firmicutes: {firmicutes} reads", StringComparison.Ordinal));
+        Assert.Empty(tab.Problems);
+    }
+
+    [Fact]
     public async Task Names_stay_text_wherever_they_appear()
     {
         var row = SequenceRecord.FromText(Markup, "ACGTAC--GTTGCAACGT");

@@ -10,10 +10,10 @@ namespace Ribomesh.Cli.Tests.Pinned;
 public sealed class ExampleChecksumTests : AlignTestBase
 {
     [Theory]
-    [InlineData("--method poa", "e690e46a2933215d", "6a5017531721a6ca")]
-    [InlineData("--search --quality", "e690e46a2933215d", "dfb3c440f8588d9b")]
-    [InlineData("--method sina", "6b50c5b0c5e4a4ff", "3bd213f92ce70c4d")]
-    [InlineData("--method nast", "fd897dd6342642a4", "718c873de2208fb1")]
+    [InlineData("--method poa", "e690e46a2933215d", "023c59f152ae6ff4")]
+    [InlineData("--search --quality", "e690e46a2933215d", "cb5abbfb0f388d9d")]
+    [InlineData("--method sina", "6b50c5b0c5e4a4ff", "1b2795289ac0cdda")]
+    [InlineData("--method nast", "fd897dd6342642a4", "f8b825b93b91e1cc")]
     public void The_example_gives_the_same_rows_and_report_as_before(string options, string rows, string report)
     {
         string[] inputs = ["-r", Checkout.ExampleReference, "--taxonomy", Checkout.ExampleTaxonomy, "-i", Checkout.ExampleQueries];

@@ -141,6 +141,60 @@ public sealed class SinaCommandTests : IDisposable
     }
 
     [Fact]
+    public void The_limit_on_identity_is_by_the_measure_that_show_dist_reports()
+    {
+        // With a stretch cut out, the query is wholly contained in its row, though under 90% of their overlap matches.
+        var row = Truth[3].ToGappedText();
+        var (from, to) = (Truth[3].Columns![600], Truth[3].Columns![900]);
+        scratch.Write("cut.fasta", $">cut\n{row[..from]}{new string('-', to - from)}{row[to..]}\n");
+
+        var shown = Sina("-r ref.fasta -i cut.fasta -o /dev/null --show-dist --realign --fs-msc-max 0.9 -q").Error;
+
+        Assert.InRange(double.Parse(Regex.Match(shown, "avg_idty: (.*)").Groups[1].Value, null), 0.6, 0.9);
+    }
+
+    [Fact]
+    public void The_log_has_the_lines_that_pipelines_parse_and_a_reversed_query_is_told_to_turn()
+    {
+        var reversed = Truth[0].Residues.Reverse().ToArray();
+        Nucleotide.ComplementLetters(reversed);
+        scratch.Write("two.fasta", $">back\n{Encoding.ASCII.GetString(reversed)}\n>own\n{Encoding.ASCII.GetString(Truth[3].Residues)}\n");
+
+        var run = Sina("-r ref.fasta -i two.fasta -o out.fasta --log-file log");
+
+        Assert.Matches("back .* is left out.*add --turn", run.Error);
+        var lines = File.ReadAllLines(scratch["log"]);
+        Assert.All(lines, line => Assert.Matches(@"^\[\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}\] \[\w+\] \[\w+\] ", line));
+        var facts = lines.Select(line => line.Split("] [log] [info] ")).Where(parts => parts.Length == 2).Select(parts => parts[1])
+            .ToList();
+        Assert.Equal(["sequence_number: 1", "sequence_identifier: back"], facts[..2]);
+        Assert.Equal(["sequence_number: 2", "sequence_identifier: own", "align_bp_score_slv: 0"], facts[3..6]);
+        Assert.Subset(
+            facts.ToHashSet(),
+            new HashSet<string>
+            {
+                $"nuc: {Truth[3].Residues.Length}", $"align_startpos_slv: {Truth[3].Columns![0]}",
+                    $"align_stoppos_slv: {Truth[3].Columns![^1]}",
+            });
+    }
+
+    [Fact]
+    public void An_added_relative_has_the_name_that_nearest_slv_gives_it()
+    {
+        Sina("-r ref.fasta -i q.fasta -S --search-min-sim 0.5 --add-relatives 1 -o out.fasta -o out.csv -f nearest_slv");
+
+        var nearest = File.ReadAllLines(scratch["out.csv"])[1].Split(',', '~')[1];
+        Assert.Equal(nearest, SequenceReader.ReadAll(scratch["out.fasta"])[1].Name);
+    }
+
+    [Fact]
+    public void An_arb_database_can_be_read_without_any_output()
+    {
+        Sina("-P -i ref.fasta -o ref.arb");
+        Assert.Empty(Sina("-i ref.arb --prealigned --outtype NONE").Output);
+    }
+
+    [Fact]
     public void Each_added_relative_is_written_once_whatever_is_in_flight()
     {
         var output = Sina("-r ref.fasta -i q.fasta --add-relatives 30 -p 2").Output;
@@ -162,7 +216,7 @@ public sealed class SinaCommandTests : IDisposable
         Assert.Matches(@"avg_cpm: .*\navg_idty: 0\.\d+\navg_same_column: 0\.9\d+\navg_sps: 0\.9\d+\n", fromFile);
         Assert.EndsWith(fromFile, fromInput);
         Assert.Matches("\e\\[0;3\\d;7m.*  original\n.*  new\n", fromInput);
-        Assert.Contains("  orig_idty: ", File.ReadAllText(scratch["log"]));
+        Assert.Contains("] [log] [info] orig_idty: ", File.ReadAllText(scratch["log"]));
         Assert.Contains("3 of 4 aligned queries have no original", fromReference);
         Assert.Contains("avg_sps: 1\n", fromReference);
     }

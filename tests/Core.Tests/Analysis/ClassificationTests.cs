@@ -2,6 +2,7 @@ using Ribomesh.Analysis;
 using Ribomesh.Reference;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
+using Ribomesh.Tools.Evaluation;
 using static Ribomesh.Core.Tests.Analysis.SimulatedGene;
 
 namespace Ribomesh.Core.Tests.Analysis;
@@ -24,6 +25,34 @@ public class ClassificationTests
         Assert.Equal("Life;P1;F2;G3", Classify("Life;P1;F2;G3", 0.01));
         Assert.Equal("Life;P1;F2", Classify("Life;P1;F2", 0.045));
         Assert.Equal("Life;P1", Classify("Life;P1", 0.105));
+    }
+
+    [Fact]
+    public void The_rank_at_which_a_query_is_new_is_named()
+    {
+        var gene = new SimulatedGene();
+        using var index = gene.Index();
+        var analyser = Open(index);
+        string? NovelRank(string ancestor, double rate) =>
+            Analyse(analyser, gene.Mutate(gene.Ancestors[ancestor], rate)).Taxonomy!.NovelRank;
+
+        Assert.Null(NovelRank("Life;P1;F2;G3", 0.01));
+        Assert.Equal(("4", "3", "2"), (NovelRank("Life;P1;F2", 0.045), NovelRank("Life;P1", 0.105), NovelRank("Life", 0.2)));
+    }
+
+    [Fact]
+    public void An_evaluation_finds_a_clean_taxonomy_right_and_scrambled_genera_not()
+    {
+        var gene = new SimulatedGene();
+        using var index = gene.Index();
+        var clean = TaxonomyEvaluation.Of(index, RowTaxonomy.Find(index)!, (500, 899), null).Ranks[^1];
+        using var scrambled = ReferenceIndex.FromRecords(gene.Rows.Select((row, i) =>
+            row with { Fields = [new Field("tax_slv", $"{row.Fields[0].Value[..^3]}G{i % 4}")] }));
+
+        Assert.Equal((192, 0.0), (clean.Rows, clean.Wrong));
+        Assert.InRange(clean.Right!.Value, 0.9, 1);
+        Assert.InRange(clean.FalselyNamed!.Value, 0, 0.1);
+        Assert.InRange(TaxonomyEvaluation.Of(scrambled, RowTaxonomy.Find(scrambled)!, (500, 899), null).Ranks[^1].Right!.Value, 0, 0.1);
     }
 
     [Fact]

@@ -62,7 +62,8 @@ public class TaxonomySourceTests
     public void The_user_chooses_where_two_columns_could_be_meant(string column, string lineage)
     {
         const string table = "id\tgtdb\tncbi\ttop\tlow\na\tA;B\tN;M\tX\tY\nb\tnone\tN;O\tX\tZ\n";
-        Assert.Contains("2 ('gtdb'), 3 ('ncbi'); choose with --taxonomy-column", Assert.Throws<RibomeshException>(() => Read(table)).Message);
+        Assert.Contains(
+            "2 ('gtdb'), 3 ('ncbi'); choose with --taxonomy-column", Assert.Throws<RibomeshException>(() => Read(table)).Message);
         Assert.Contains("has no column '6'", Assert.Throws<RibomeshException>(() => Read(table, "6")).Message);
         Assert.Equal(lineage, Read(table, column).Lineages[0]);
     }
@@ -91,7 +92,8 @@ public class TaxonomySourceTests
         const string main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
         const string relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         var workbook = Zip(
-            ("xl/workbook.xml", $"""<workbook xmlns="{main}" xmlns:r="{relations}"><sheets><sheet name="S" sheetId="1" r:id="s"/></sheets></workbook>"""),
+            ("xl/workbook.xml",
+                $"""<workbook xmlns="{main}" xmlns:r="{relations}"><sheets><sheet name="S" sheetId="1" r:id="s"/></sheets></workbook>"""),
             ("xl/_rels/workbook.xml.rels", $"""
                 <Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
                 <Relationship Id="s" Type="{relations}/worksheet" Target="worksheets/sheet1.xml"/></Relationships>
@@ -163,7 +165,8 @@ public class TaxonomySourceTests
     [InlineData("gi|12|gb|X1.1| Bacillus subtilis, strain 168; partial", null)]
     public void One_line_says_what_became_of_the_headers(string header, string? expected)
     {
-        using var index = ReferenceIndex.FromRecords(new[] { header, header, "bare" }.Select(text => SequenceRecord.FromText(text, "ACGT")));
+        using var index =
+            ReferenceIndex.FromRecords(new[] { header, header, "bare" }.Select(text => SequenceRecord.FromText(text, "ACGT")));
         var lines = new List<string>();
         RowTaxonomy.Find(index, lines.Add);
         Assert.Equal(expected is null ? 0 : 1, lines.Count);

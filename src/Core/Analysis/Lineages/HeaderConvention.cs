@@ -24,7 +24,8 @@ internal sealed partial record HeaderConvention(string Name, Func<string, string
 
     /// <summary>Whether a header has a run of capitalised words with punctuation between them, or a database's mark of a lineage.</summary>
     public static bool LooksLikeLineage(string header) =>
-        LineageMark().IsMatch(header) || header.Split(';', '|', ',', '/', ':').Count(part => TaxonName().IsMatch(part)) >= LeastRanksToNotice;
+        LineageMark().IsMatch(header)
+            || header.Split(';', '|', ',', '/', ':').Count(part => TaxonName().IsMatch(part)) >= LeastRanksToNotice;
 
     /// <summary>Those with marks of their own come first, since the later ones would read them too, and wrongly.</summary>
     private static IEnumerable<HeaderConvention> Candidates(List<string> headers)
@@ -57,14 +58,17 @@ internal sealed partial record HeaderConvention(string Name, Func<string, string
         return string.Join(';', ranks.Select(rank => names[rank].FirstOrDefault())).Trim(';');
     }
 
-    /// <summary>Each name is followed by its rank. Only some lineages have subclasses and suborders, which would shift their genera.</summary>
+    /// <summary>
+    /// Each name is followed by its rank. Only some lineages have subclasses and suborders, which would shift their genera.
+    /// </summary>
     private static string Rdp(string header)
     {
         const string mark = "Lineage=";
         var at = header.IndexOf(mark, StringComparison.Ordinal);
         var ranks = at < 0 ? [] : header[(at + mark.Length)..].Split(';', StringSplitOptions.TrimEntries).Chunk(2).ToList();
         return ranks is [[_, "rootrank" or "domain" or "norank"], ..]
-            ? string.Join(';', ranks.Where(rank => rank is not [_, "rootrank" or "norank" or "subclass" or "suborder"]).Select(rank => rank[0]))
+            ? string.Join(
+                ';', ranks.Where(rank => rank is not [_, "rootrank" or "norank" or "subclass" or "suborder"]).Select(rank => rank[0]))
             : "";
     }
 
@@ -72,7 +76,8 @@ internal sealed partial record HeaderConvention(string Name, Func<string, string
     private static string Midori(string header) => TaxonId().Replace(MidoriLineage().Match(header).Groups["lineage"].Value, "");
 
     private static string Pr2(string header) =>
-        header.Split('|') is { Length: > Pr2Fields + 2 } fields && fields[1].Contains("RNA", StringComparison.Ordinal) && !header.Contains(';')
+        header.Split('|') is { Length: > Pr2Fields + 2 } fields && fields[1].Contains("RNA", StringComparison.Ordinal)
+            && !header.Contains(';')
             ? string.Join(';', fields[Pr2Fields..])
             : "";
 
@@ -83,7 +88,8 @@ internal sealed partial record HeaderConvention(string Name, Func<string, string
     private static string Description(string header)
     {
         var description = header.IndexOfAny([' ', '\t']) is var blank and >= 0 ? header[blank..] : "";
-        var lineage = WithoutTags(Array.FindLast(description.Split('\t', StringSplitOptions.TrimEntries), part => part.Contains(';')) ?? "");
+        var lineage =
+            WithoutTags(Array.FindLast(description.Split('\t', StringSplitOptions.TrimEntries), part => part.Contains(';')) ?? "");
         return lineage.Contains(';') ? lineage : "";
     }
 

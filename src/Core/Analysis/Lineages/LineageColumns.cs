@@ -64,7 +64,9 @@ internal sealed partial record LineageColumns(int[] Columns, char Between)
         return divided.Count == 1 ? divided : others.Count == 1 ? others : throw Doubt(table, texts);
     }
 
-    /// <summary>Whether neighbouring columns are ranks: the first has few names, and a name nearly always has the same one before it.</summary>
+    /// <summary>
+    /// Whether neighbouring columns are ranks: the first has few names, and a name nearly always has the same one before it.
+    /// </summary>
     private static bool AreNested(List<Column> columns)
     {
         const double mostParentsOfAName = 1.2;
@@ -118,7 +120,8 @@ internal sealed partial record LineageColumns(int[] Columns, char Between)
         })) + (columns.Count > mostColumns ? ", ..." : "");
     }
 
-    [GeneratedRegex("^(tax|taxa|taxon|taxstring|taxpath|(submitted)?path|classification|.*taxonomy|.*lineage|tax(slv|ltp|gtdb|rdp|gg|embl))$")]
+    [GeneratedRegex(
+        "^(tax|taxa|taxon|taxstring|taxpath|(submitted)?path|classification|.*taxonomy|.*lineage|tax(slv|ltp|gtdb|rdp|gg|embl))$")]
     private static partial Regex LineageHeading();
 
     [GeneratedRegex("^(tax)?((super|sub|infra)?(domain|realm|kingdom|division|phylum|class|order|family|tribe|genus|species)|supergroup"

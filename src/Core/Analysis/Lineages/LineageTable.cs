@@ -32,7 +32,8 @@ internal static class LineageTable
 
         var names = NameColumns(table, rows, isName);
         var lineages = LineageColumns.Choose(table, rows, table.HasRowNumbers ? [0, .. names] : names, column);
-        return [.. table.Preamble.Select(row => Entry(row, true)).Concat(rows.Select(row => Entry(row, row.IsComment))).OfType<LineageEntry>()];
+        return [.. table.Preamble.Select(row => Entry(row, true)).Concat(rows.Select(row => Entry(row, row.IsComment)))
+            .OfType<LineageEntry>()];
 
         // A name alone gives its row no lineage.
         LineageEntry? Entry(TableRow row, bool mayBeRemark) => row.Filled > 1 && NameOf(row, names) is [_, ..] name

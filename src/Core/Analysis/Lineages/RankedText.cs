@@ -1,6 +1,8 @@
 namespace Ribomesh.Analysis.Lineages;
 
-/// <summary>Tells lineages from other text. Descriptions have semicolons too, but only lineages all start with the same few words.</summary>
+/// <summary>
+/// Tells lineages from other text. Descriptions have semicolons too, but only lineages all start with the same few words.
+/// </summary>
 internal static class RankedText
 {
     /// <summary>The symbol between the ranks, if the texts are lineages. Many may have a single rank, such as "Unclassified".</summary>

@@ -9,6 +9,7 @@ internal sealed class AlignmentSurvey(ConvertOptions options)
     private SequenceRecord? first;
     private SequenceRecord? numbering;
     private bool[] isFilled = [];
+    private ColumnStatistics? statistics;
 
     public int Width => isFilled.Length;
 
@@ -17,6 +18,7 @@ internal sealed class AlignmentSurvey(ConvertOptions options)
         if (first is null)
         {
             (first, isFilled) = (row, new bool[row.Width]);
+            statistics = options.MeasuresColumns ? new ColumnStatistics(Width) : null;
             if (mask is not null && mask.Length != Width)
             {
                 throw new RibomeshException($"{options.MaskFile}: the mask has {mask.Length} columns, but the alignment has {Width}");
@@ -30,6 +32,7 @@ internal sealed class AlignmentSurvey(ConvertOptions options)
                 $"{row.Origin}: '{row.Name}' has {row.Width} columns, but '{first.Name}' has {Width}; {need} needs rows of one width");
         }
 
+        statistics?.Add(row);
         for (var i = 0; options.DropGapColumns && i < row.Residues.Length; i++)
         {
             isFilled[row.ColumnOf(i)] = true;
@@ -48,16 +51,31 @@ internal sealed class AlignmentSurvey(ConvertOptions options)
     {
         var line = options.MaskLine is { } title ? FindLine(annotations, title, "column annotation") : null;
         var (start, end) = options.Region is { } region ? Locate(region, annotations) : (0, Width - 1);
+        if (options.MinConfidence is not null && !statistics!.HasConfidence)
+        {
+            throw new RibomeshException($"{first!.Origin.File} does not give the confidence of its bases, which --min-confidence needs; "
+                + "align to Stockholm (.sto), or to .rmsa with --keep-confidence");
+        }
+
         var keep = new bool[Width];
         for (var column = start; column <= end; column++)
         {
             keep[column] = (!options.DropGapColumns || isFilled[column]) && (mask?[column] ?? true)
-                && (line is null || (column < line.Length && ColumnMask.IsMarked(line[column])));
+                && (line is null || (column < line.Length && ColumnMask.IsMarked(line[column]))) && Passes(column);
         }
 
         return keep.Contains(true)
             ? new ColumnSelection(keep)
-            : throw new RibomeshException("no column is left to write; widen the region or mask");
+            : throw new RibomeshException("no column is left to write; widen the region or mask, or loosen the limits");
+    }
+
+    /// <summary>A column that meets a limit exactly passes, however its figure was rounded.</summary>
+    private bool Passes(int column)
+    {
+        const double rounding = 1e-7;
+        return statistics is null || !(statistics.Occupancy(column) < options.MinOccupancy - rounding
+            || statistics.Confidence(column) < options.MinConfidence - rounding
+            || (options.MaxEntropy is { } most && statistics.Entropy(column) > most + rounding));
     }
 
     private string FindLine(AlignmentAnnotations annotations, string title, string what)

@@ -14,6 +14,15 @@ internal sealed record ConvertOptions
 
     public bool DropGapColumns { get; init; }
 
+    /// <summary>The least share of the rows that must have a residue in a column.</summary>
+    public double? MinOccupancy { get; init; }
+
+    /// <summary>The most bits of entropy that a column's residues may have.</summary>
+    public double? MaxEntropy { get; init; }
+
+    /// <summary>The least mean confidence of a column's residues.</summary>
+    public double? MinConfidence { get; init; }
+
     /// <summary>A file with a 1 for each column to keep, and a 0 for each other.</summary>
     public string? MaskFile { get; init; }
 
@@ -28,5 +37,7 @@ internal sealed record ConvertOptions
     /// <summary>Writes the sequences without gaps.</summary>
     public bool Unaligned { get; init; }
 
-    public bool SelectsColumns => DropGapColumns || MaskFile is not null || MaskLine is not null || Region is not null;
+    public bool MeasuresColumns => (MinOccupancy ?? MaxEntropy ?? MinConfidence) is not null;
+
+    public bool SelectsColumns => DropGapColumns || MeasuresColumns || MaskFile is not null || MaskLine is not null || Region is not null;
 }

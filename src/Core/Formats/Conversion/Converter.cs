@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Text;
 using Ribomesh.IO;
 using Ribomesh.Sequences;
 
@@ -10,6 +11,9 @@ namespace Ribomesh.Formats.Conversion;
 internal sealed class Converter(ConvertOptions options, Action<string>? warn = null)
 {
     private static SearchValues<byte> OnlyInProteins => field ??= SearchValues.Create("EFILPQefilpq"u8);
+
+    /// <summary>How many columns the input had, and how many were kept. Null unless the options select columns.</summary>
+    public (int All, int Kept)? Columns { get; private set; }
 
     /// <summary>
     /// Plain FASTA is written as it is read. All else needs the width, the annotations or all rows first, and takes two passes.
@@ -45,7 +49,9 @@ internal sealed class Converter(ConvertOptions options, Action<string>? warn = n
         if (options.SelectsColumns)
         {
             var selection = survey!.Select(annotations());
-            Write(spool.Records().Select(selection.Apply), output, selection.Width, selection.Apply(annotations()));
+            Columns = (survey.Width, selection.Width);
+            var rows = spool.Records().Select(selection.Apply);
+            Write(options.MeasuresColumns ? CheckedForTree(rows) : rows, output, selection.Width, selection.Apply(annotations()));
         }
         else if (survey is { Width: 0 })
         {
@@ -81,6 +87,29 @@ internal sealed class Converter(ConvertOptions options, Action<string>? warn = n
         }
 
         table.Flush();
+    }
+
+    /// <summary>Columns are filtered to build a tree, and the programs for that stop at a row of gaps or at a repeated name.</summary>
+    private IEnumerable<SequenceRecord> CheckedForTree(IEnumerable<SequenceRecord> rows)
+    {
+        var names = options.Format == AlignmentFormat.Fasta ? new RepeatedNames("a program that builds trees", warn) : null;
+        var (emptied, first) = (0L, (string?)null);
+        foreach (var row in rows)
+        {
+            names?.Add(Encoding.UTF8.GetBytes(row.Name), row);
+            if (row.Residues.Length == 0)
+            {
+                (emptied, first) = (emptied + 1, first ?? row.Name);
+            }
+
+            yield return row;
+        }
+
+        names?.Report();
+        if (emptied > 0)
+        {
+            warn?.Invoke($"no residue is left in {emptied:N0} of the rows, such as '{first}'; remove them before building a tree");
+        }
     }
 
     private void Write(IEnumerable<SequenceRecord> records, Stream output, int width, AlignmentAnnotations annotations)

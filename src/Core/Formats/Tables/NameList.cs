@@ -1,6 +1,8 @@
 namespace Ribomesh.Formats.Tables;
 
-/// <summary>Names, one a row of a <see cref="Table"/>. Other cells, what follows a name's first word, and lines after '#' are remarks.</summary>
+/// <summary>
+/// Names, one a row of a <see cref="Table"/>. Other cells, what follows a name's first word, and lines after '#' are remarks.
+/// </summary>
 internal sealed class NameList
 {
     private readonly Dictionary<string, Entry> byName = [];
@@ -62,7 +64,8 @@ internal sealed class NameList
     public string? SharedWith(NameList other) =>
         entries.Find(entry => entry.MustBeSeen && other.byName.GetValueOrDefault(entry.Name) is { MustBeSeen: true })?.Name;
 
-    private static string FirstWord(string cell) => cell.TrimStart('>').Split([' ', '\t'], 2, StringSplitOptions.RemoveEmptyEntries) is [var word, ..]
+    private static string FirstWord(string cell) =>
+        cell.TrimStart('>').Split([' ', '\t'], 2, StringSplitOptions.RemoveEmptyEntries) is [var word, ..]
         ? word
         : "";
 

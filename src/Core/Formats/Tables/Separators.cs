@@ -15,7 +15,9 @@ internal enum Separator
     FirstBlank,
 }
 
-/// <summary>Chooses one separator for a whole file, from its first lines. The file's name has no say, since a job's files lose theirs.</summary>
+/// <summary>
+/// Chooses one separator for a whole file, from its first lines. The file's name has no say, since a job's files lose theirs.
+/// </summary>
 internal static partial class Separators
 {
     /// <param name="lines">The first lines that are neither empty nor comments.</param>
@@ -48,12 +50,16 @@ internal static partial class Separators
     };
 
     /// <summary>Half of the lines are enough, because titles and notes have no separator.</summary>
-    private static bool IsUsual(List<string> lines, Func<string, bool> holds) => lines.Count(holds) is > 0 and var count && 2 * count >= lines.Count;
+    private static bool IsUsual(List<string> lines, Func<string, bool> holds) =>
+        lines.Count(holds) is > 0 and var count && 2 * count >= lines.Count;
 
-    /// <summary>Lineages hold semicolons, and descriptions and decimals hold commas, but a name seldom holds either: the first one counts.</summary>
+    /// <summary>
+    /// Lineages hold semicolons, and descriptions and decimals hold commas, but a name seldom holds either: the first one counts.
+    /// </summary>
     private static Separator? ByPunctuation(List<string> lines)
     {
-        static char First(string line, params ReadOnlySpan<char> symbols) => line.AsSpan().IndexOfAny(symbols) is >= 0 and var at ? line[at] : '\0';
+        static char First(string line, params ReadOnlySpan<char> symbols) =>
+            line.AsSpan().IndexOfAny(symbols) is >= 0 and var at ? line[at] : '\0';
 
         if (IsUsual(lines, line => First(line, ',', ';') == ','))
         {

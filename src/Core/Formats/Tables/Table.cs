@@ -123,7 +123,8 @@ internal sealed class Table : IDisposable
             }
 
             // A header may lack the cell above the row labels. What is shorter still is a title.
-            var isWide = row.Filled >= Math.Min(2, width - 1) && (isKnown || row.Filled >= Math.Max(2, width - 1) || IsLabelledByR(rows, i));
+            var isWide = row.Filled >= Math.Min(2, width - 1)
+                && (isKnown || row.Filled >= Math.Max(2, width - 1) || IsLabelledByR(rows, i));
             if (!isWide || (row.IsComment && !isKnown))
             {
                 continue;
@@ -145,14 +146,24 @@ internal sealed class Table : IDisposable
     private static bool IsLabelledByR(List<TableRow> rows, int at) =>
         rows[at].Cells is ["", not "", ..] && at + 1 < rows.Count && rows[at + 1][0].Length > 0;
 
-    /// <summary>Whether a row has words above a column of numbers, or above lineages while it has no semicolon and no number itself.</summary>
-    private static bool DiffersInKind(TableRow row, List<TableRow> below) =>
-        below.Count > 0 && !IsLike(row, below) && Enumerable.Range(0, row.Cells.Length).Any(column =>
-            row[column].Length > 0 && (below.TrueForAll(other => TableNumber.Parse(other[column]) is not null)
-                || below.TrueForAll(other => other[column].Contains(';'))))
-        && !row.Cells.Any(cell => cell.Contains(';'));
+    /// <summary>
+    /// Whether a row has words above a column of numbers, or above lineages while it has no semicolon and no number itself.
+    /// </summary>
+    private static bool DiffersInKind(TableRow row, List<TableRow> below)
+    {
+        bool HoldsNumbers(int column) =>
+            below.Exists(other => other[column].Length > 0) && below.TrueForAll(other => IsNumberOrMissing(other[column]));
 
-    /// <summary>Whether a row of data is what this looks like: it has no heading of names, and a lineage or a number as those below do.</summary>
+        return below.Count > 0 && !IsLike(row, below) && !row.Cells.Any(cell => cell.Contains(';'))
+            && Enumerable.Range(0, row.Cells.Length).Any(column =>
+                row[column].Length > 0 && (HoldsNumbers(column) || below.TrueForAll(other => other[column].Contains(';'))));
+    }
+
+    private static bool IsNumberOrMissing(string cell) => TableNumber.IsMissing(cell) || TableNumber.Parse(cell) is not null;
+
+    /// <summary>
+    /// Whether a row of data is what this looks like: it has no heading of names, and a lineage or a number as those below do.
+    /// </summary>
     private static bool IsLike(TableRow row, List<TableRow> below) =>
         !row.Cells.Any(IsNameHeading) && below is [var next, ..] && next.Cells.Length == row.Cells.Length
         && Enumerable.Range(0, row.Cells.Length).Any(column => (row[column].Contains(';') && next[column].Contains(';'))

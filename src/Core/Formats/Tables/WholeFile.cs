@@ -14,7 +14,8 @@ internal static class WholeFile
         {
             if (bytes.Length + count > Limit || file.TotalBytes > Limit)
             {
-                throw new RibomeshException($"{file.Name} is larger than the limit of 1 GiB for its format; export it as tab-separated text");
+                throw new RibomeshException(
+                    $"{file.Name} is larger than the limit of 1 GiB for its format; export it as tab-separated text");
             }
 
             bytes.Write(buffer, 0, count);

@@ -42,7 +42,8 @@ internal static class Workbook
             or NotSupportedException or ArgumentException or InvalidOperationException)
         {
             throw new RibomeshException(
-                $"{file.Name}: this is no table, or an Excel workbook that is damaged or has a password; save it as tab-separated text", error);
+                $"{file.Name}: this is no table, or an Excel workbook that is damaged or has a password; save it as tab-separated text",
+                    error);
         }
     }
 

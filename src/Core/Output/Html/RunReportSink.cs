@@ -11,10 +11,11 @@ namespace Ribomesh.Output.Html;
 /// <param name="page">Takes the page.</param>
 /// <param name="width">The reference's width.</param>
 /// <param name="reference">Called at the end, for the relatives of the worst sequences. The sink does not dispose of the index.</param>
-internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex> reference) : IResultSink
+/// <param name="samples">Adds up the reads for the stacked bars. Null for a run without a taxonomy.</param>
+internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex> reference, TaxonCounts? samples = null) : IResultSink
 {
     /// <summary>
-    /// Leaves ample room for the scripts under 5 MB. All but the alignments take under 2 MB, even if every name is escaped.
+    /// Leaves ample room for the scripts under 5 MB. All but the alignments take under 3 MB, even if every name is escaped.
     /// </summary>
     private const long DataLimit = 4_500_000;
 
@@ -30,6 +31,7 @@ internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex>
     public void Write(RecordResult result)
     {
         records++;
+        samples?.Add(result);
         if (result.Placement is not { } placement)
         {
             refusals.Add(result);
@@ -72,6 +74,11 @@ internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex>
         confidences.Write(json, "confidence");
         coverage.Write(json, index);
         composition.Write(json);
+        if (samples is not null)
+        {
+            SampleBars.Write(json, samples);
+        }
+
         worst.Write(json, index, DataLimit);
         json.WriteEndObject();
     }

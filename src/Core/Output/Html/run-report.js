@@ -166,6 +166,53 @@ function composition() {
   return section('composition', 'Taxonomic composition', 'Aligned sequences in each taxon. Click a taxon to open it.', below(taxa[0], 0));
 }
 
+function samples() {
+  if (!data.samples) {
+    return null;
+  }
+  const { count, names, reads, ranks } = data.samples;
+  const colours = [
+    '#3b76b8', '#e8892b', '#4a9f58', '#d0504d', '#8d6bbf', '#3fb5b8', '#e3c23c', '#d97bb4', '#8c5f46', '#9ec4ea', '#a9d48a', '#f4b8a0'];
+  const painted = (node, colour) => {
+    node.style.background = colour;
+    return node;
+  };
+  const body = html('div');
+  const draw = () => {
+    const { taxa, unclassified } = ranks[menu.selectedIndex];
+    const others = reads.map((total, sample) => taxa.reduce((rest, taxon) => rest - taxon.reads[sample], total - unclassified[sample]));
+    const label = ({ name, parent }) => taxa.filter(taxon => taxon.name === name).length > 1 ? `${name} (${parent})` : name;
+    const series = [
+      ...taxa.map((taxon, i) => ({ name: label(taxon), reads: taxon.reads, colour: colours[i] })),
+      { name: 'smaller taxa', reads: others, colour: 'var(--quiet)' },
+      { name: 'not classified so far down', reads: unclassified, colour: 'var(--line)' },
+    ].filter(part => part.reads.some(Boolean));
+    const segment = (part, sample) => {
+      const title = `${part.name}: ${counted(part.reads[sample], 'read')}, ${share(part.reads[sample], reads[sample])}`;
+      const node = painted(html('div', { title }), part.colour);
+      node.style.width = `${100 * part.reads[sample] / reads[sample]}%`;
+      return node;
+    };
+    body.replaceChildren(
+      html('ul', { class: 'legend' }, series.map(part => html('li', {}, painted(html('span'), part.colour), html('bdi', {}, part.name)))),
+      ...names.map((name, sample) => html('div', { class: 'sample' },
+        html('span', { class: 'clipped', title: name }, name),
+        html('div', { class: 'stack' }, series.filter(part => part.reads[sample] > 0).map(part => segment(part, sample))),
+        html('span', { class: 'number quiet' }, grouped(reads[sample])))));
+  };
+  const menu = html('select', { change: draw },
+    ranks.map(({ taxa }, i) => html('option', {}, taxa.length > 0 ? `${i + 1}, as ${taxa[0].name}` : `${i + 1}`)));
+
+  // The first rank at which no taxon holds half of the reads shows how the samples differ.
+  const sum = counts => counts.reduce((total, one) => total + one, 0);
+  const telling = ranks.findIndex(({ taxa }) => taxa.length > 1 && 2 * sum(taxa[0].reads) < sum(reads));
+  menu.selectedIndex = telling < 0 ? ranks.length - 1 : telling;
+  draw();
+  const cut = count > names.length ? ` These are the first ${grouped(names.length)} of ${counted(count, 'sample')}.` : '';
+  return section('samples', 'Samples', `Each taxon’s share of a sample’s reads, and their number. Point at a bar for its figures.${cut}`,
+    html('label', {}, 'Rank ', menu), body);
+}
+
 function recordDetail(number) {
   const { nearest, turned, unaligned, inserted, taxonomy, chimera } = data.records[number];
   const facts = [
@@ -239,5 +286,6 @@ filled(document.querySelector('main'), {}, [
       histogram('identity', 'Identity to the nearest reference', data.identity, 0.001, value => `${Number((100 * value).toFixed(1))}%`),
       histogram('confidence', 'Confidence of the alignment', data.confidence, 0.001, value => `${Number(value.toFixed(3))}`)),
     coverage(),
+    samples(),
     worst(),
     composition()]]);

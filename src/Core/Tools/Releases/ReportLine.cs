@@ -59,7 +59,9 @@ internal sealed class ReportLine
 
     /// <summary>Empty if the report has no such column, or R has written its NA there.</summary>
     public string Text(string column) =>
-        columns.TryGetValue(column, out var index) && (column == ReportColumns.Name || !TableNumber.IsMissing(row[index])) ? row[index] : "";
+        columns.TryGetValue(column, out var index) && (column == ReportColumns.Name || !TableNumber.IsMissing(row[index]))
+            ? row[index]
+            : "";
 
     /// <summary>Null if it was not measured.</summary>
     public double? Number(string column) => Text(column) switch
