@@ -154,7 +154,7 @@ internal sealed class AlignCommand
     private RunJournal OpenJournal(ParseResult parsed, string path, NamedSettings named, PreparedRun run, bool withFamily)
     {
         var settings = named.Fingerprints(queries: inputs, known: reference, run.Reference.ContentId);
-        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily);
+        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily, run.Reference);
         if (journal is { Continues: false, Kept: { } kept })
         {
             Messages.Notice($"{kept} holds the work of a stopped run, which --resume would continue; "

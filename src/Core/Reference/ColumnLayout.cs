@@ -10,6 +10,7 @@ internal sealed class ColumnLayout
         var cores = slots[^1].CoresBefore + slots[^1].IsCore;
         CoreSlots = new int[cores];
         CoreColumns = new int[cores];
+        ColumnOfSlot = new int[slots.Length];
         SlotOfColumn = new int[width];
         CoreOfColumn = new int[width];
         Array.Fill(SlotOfColumn, -1);
@@ -18,6 +19,7 @@ internal sealed class ColumnLayout
         {
             ref readonly var slot = ref slots[i];
             SlotOfColumn[slot.Column] = i;
+            ColumnOfSlot[i] = slot.Column;
             if (slot.IsCore != 0)
             {
                 CoreSlots[slot.CoresBefore] = i;
@@ -34,6 +36,8 @@ internal sealed class ColumnLayout
     public int[] CoreSlots { get; }
 
     public int[] CoreColumns { get; }
+
+    public int[] ColumnOfSlot { get; }
 
     /// <summary>-1 for a column that no row uses.</summary>
     public int[] SlotOfColumn { get; }

@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using Ribomesh.IO;
 using Ribomesh.Output;
+using Ribomesh.Reference;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
 
@@ -22,6 +23,9 @@ internal sealed class RunJournal : IDisposable
     /// <summary>Only the journals of ribomesh 0.1 have this setting. The queries are compared as they are replayed.</summary>
     private const string QueriesSetting = "the content of --input";
 
+    /// <summary>The hash of the reference's index.</summary>
+    private const string ReferenceSetting = "the content of --reference";
+
     /// <summary>The journals of all stopped runs with these outputs, and this run's own. They stay locked.</summary>
     private readonly List<JournalFile> all;
     private readonly JournalFile file;
@@ -40,8 +44,8 @@ internal sealed class RunJournal : IDisposable
     /// <summary>Whether another build of ribomesh began the run that this takes up.</summary>
     public bool ContinuesOtherBuild { get; private init; }
 
-    /// <summary>Whether ribomesh 0.1 began it, whose defaults were different.</summary>
-    public bool ContinuesFirstRelease { get; private init; }
+    /// <summary>Present if the reference's hash cannot show that it is the one of the stopped run.</summary>
+    private SavedResultCheck? ReferenceCheck { get; init; }
 
     /// <summary>The journal of a stopped run that this one does not take up. It is kept until this run has succeeded.</summary>
     public string? Kept => all.Find(other => other != file)?.Path;
@@ -50,7 +54,9 @@ internal sealed class RunJournal : IDisposable
     /// <param name="settings">Everything that must be the same for a run to be continued, by the name that the user knows.</param>
     /// <param name="resume">Continue the stopped run with these settings that came furthest, if there is any stopped run.</param>
     /// <param name="withFamily">Whether an output shows a query's relatives.</param>
-    public static RunJournal Open(string path, IReadOnlyDictionary<string, string> settings, bool resume, bool withFamily)
+    /// <param name="reference">With it, a run of another build is continued even though that indexed the reference differently.</param>
+    public static RunJournal Open(
+        string path, IReadOnlyDictionary<string, string> settings, bool resume, bool withFamily, ReferenceIndex? reference = null)
     {
         List<JournalFile> all = [new JournalFile(path)];
         try
@@ -60,13 +66,15 @@ internal sealed class RunJournal : IDisposable
                 all.Add(new JournalFile(NextPath()));
             }
 
-            if (resume && FindStopped(all, settings) is var (stopped, earlier))
+            if (resume && FindStopped(all, settings, canCheckReference: reference is not null) is var (stopped, earlier))
             {
                 return new RunJournal(all, stopped, withFamily)
                 {
                     Continues = true,
-                    ContinuesOtherBuild = earlier.GetValueOrDefault(BuildSetting) != ContentHash.OfThisBuild,
-                    ContinuesFirstRelease = earlier.ContainsKey(QueriesSetting),
+                    ContinuesOtherBuild = IsOfOtherBuild(earlier),
+                    ReferenceCheck = reference is null || earlier.GetValueOrDefault(ReferenceSetting) == reference.ContentId
+                        ? null
+                        : new SavedResultCheck(reference),
                 };
             }
 
@@ -109,7 +117,13 @@ internal sealed class RunJournal : IDisposable
             var reader = new ByteReader(saved.Results);
             foreach (var record in records)
             {
-                sink.Write(ResultCodec.Read(reader, record));
+                var result = ResultCodec.Read(reader, record);
+                if (ReferenceCheck?.Fits(result) == false)
+                {
+                    throw Refusal(file.Path, $"{ReferenceSetting} has changed since the run that was stopped");
+                }
+
+                sink.Write(result);
             }
 
             replayed += records.Count;
@@ -141,7 +155,7 @@ internal sealed class RunJournal : IDisposable
 
     /// <summary>Null if no run was stopped. Throws if some were, but none with these settings.</summary>
     private static (JournalFile File, Dictionary<string, string> Settings)? FindStopped(
-        List<JournalFile> all, IReadOnlyDictionary<string, string> settings)
+        List<JournalFile> all, IReadOnlyDictionary<string, string> settings, bool canCheckReference)
     {
         RibomeshException? refusal = null;
         foreach (var file in all.OrderByDescending(file => file.Length))
@@ -152,6 +166,7 @@ internal sealed class RunJournal : IDisposable
             }
 
             var compared = settings.Keys.Union(earlier.Keys).Except([BuildSetting, QueriesSetting]);
+            compared = canCheckReference && IsOfOtherBuild(earlier) ? compared.Except([ReferenceSetting]) : compared;
             if (compared.FirstOrDefault(name => earlier.GetValueOrDefault(name) != settings.GetValueOrDefault(name)) is not { } changed)
             {
                 return (file, earlier);
@@ -162,6 +177,9 @@ internal sealed class RunJournal : IDisposable
 
         return refusal is null ? null : throw refusal;
     }
+
+    private static bool IsOfOtherBuild(Dictionary<string, string> settings) =>
+        settings.GetValueOrDefault(BuildSetting) != ContentHash.OfThisBuild;
 
     private static RibomeshException Refusal(string path, string cause) =>
         new($"cannot resume from {path}: {cause}; repeat that run's command exactly, or start over without --resume");

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using Ribomesh.Sequences;
 using Ribomesh.Testing;
 
 namespace Ribomesh.Cli.Tests.Align;
@@ -86,6 +87,25 @@ public sealed class ResumeTests : AlignTestBase
 
         Assert.Matches(@"Resumed after [1-9]\d+ sequences", run.Error);
         Assert.DoesNotContain(Files(), file => file.Contains(".resume") || file.EndsWith(".partial", StringComparison.Ordinal));
+    }
+
+    /// <summary>The first release made the journal from these files, and was killed while it waited for more queries.</summary>
+    [Fact]
+    public void A_run_of_the_first_release_is_continued_unless_the_reference_has_changed()
+    {
+        string[] command = ["align", "-r", "reference.fasta", "-i", "-", "-o", "out.fasta", "--threads", "1", "--resume"];
+        var queries = Encoding.ASCII.GetBytes(Fasta(Queries[40..]));
+        File.Copy(Checkout.PathOf("tests/Cli.Tests/Align/version-1.resume"), Scratch["out.fasta.resume"]);
+        Scratch.Write("reference.fasta", Fasta(Reference.Select(row => SequenceRecord.FromText(row.Name, "-" + row.ToGappedText()))));
+
+        var refused = Tool.Run(Tool.StartInfo(Scratch, command), queries);
+        Scratch.Write("reference.fasta", Fasta(Reference));
+        var run = Tool.Run(Tool.StartInfo(Scratch, command), queries).Succeeded();
+
+        Assert.Contains("the content of --reference has changed", refused.Error);
+        Assert.Contains("another version of ribomesh began this run", run.Error);
+        Assert.Matches(@"Resumed after [1-9]\d* sequences", run.Error);
+        Assert.Contains("Aligned 60 of 60", run.Error);
     }
 
     [Fact]

@@ -14,7 +14,7 @@ internal readonly record struct Anchor(int Start, int End, int Diagonal);
 /// Finds the stretches whose columns are beyond doubt: gapless matches to the backbone, chained in order, less a margin at their ends,
 /// around clustered mismatches, and around columns that the family disputes. Only what lies between them needs the matrix.
 /// </summary>
-internal sealed class AnchorChain(int margin)
+internal sealed class AnchorChain(int margin, Shortcuts? shortcuts = null)
 {
     private const int SeedLength = 8, TableBits = 13;
 
@@ -34,7 +34,7 @@ internal sealed class AnchorChain(int margin)
     private const uint HashMultiplier = 0x9E3779B1;
 
     private readonly int[] table = new int[1 << TableBits];
-    private readonly AnchorSupport support = new(margin);
+    private readonly AnchorSupport support = new(margin, shortcuts ?? Shortcuts.None);
     private readonly List<Segment> segments = [];
     private readonly List<Anchor> chain = [];
     private readonly List<Anchor> anchors = [];

@@ -15,16 +15,10 @@ namespace Ribomesh.Aligners.Posterior;
 /// Each base thus does level → clamp(level + gain, low, high). Two such steps in a row are again such a step, so the levels of eight
 /// bases are found together, in three rounds of doubling.
 /// </remarks>
-internal sealed class AnchorSupport(int margin)
+internal sealed class AnchorSupport(int margin, Shortcuts shortcuts)
 {
     /// <summary>Against 1 for a match.</summary>
     public const int MismatchCost = 2;
-
-    /// <summary>Support can exceed the margin by this, so that a lone mismatch opens no window.</summary>
-    private const int Slack = MismatchCost;
-
-    /// <summary>The bases left free on each side of a disputed column.</summary>
-    private const int DisputeMargin = 4;
 
     private const int Width = 8;
 
@@ -41,7 +35,8 @@ internal sealed class AnchorSupport(int margin)
     public ReadOnlySpan<short> Find(ReadOnlySpan<byte> bases, ReadOnlySpan<byte> accepted, bool reachesStart, bool reachesEnd)
     {
         Score(bases, accepted);
-        var (cap, afterDispute) = (Vector128.Create((short)(margin + Slack)), Vector128.Create((short)(margin - DisputeMargin)));
+        var cap = Vector128.Create((short)(margin + shortcuts.AnchorSlack));
+        var afterDispute = Vector128.Create((short)(margin - shortcuts.DisputeMargin));
         var enough = Vector128.Create((short)margin);
         var (backwards, last) = (Vector128.Create((short)7, 6, 5, 4, 3, 2, 1, 0), Vector128.Create((short)(Width - 1)));
 

@@ -30,6 +30,32 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
         return shifted;
     }
 
+    /// <summary>
+    /// As <see cref="Decode"/> with the whole width as room, and no base pushed aside. Anchored bases then simply keep their columns, so
+    /// only what lies between them is decoded.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int DecodeBetweenAnchors(Posteriors posteriors, Range bases, Span<int> columns, Span<float> chosen)
+    {
+        int next = bases.Start.Value, free = 0, shifted = 0;
+        foreach (var run in posteriors.FixedRuns)
+        {
+            Debug.Assert(run.Start >= next && run.End <= bases.End.Value, "An anchored base is part of the aligned ones.");
+            var anchored = posteriors.Of(run);
+            shifted += run.Start > next ? Decode(posteriors, next..run.Start, free..anchored[0].Column, keepAll: false, columns, chosen) : 0;
+            var target = columns.Slice(run.Start, anchored.Length);
+            for (var i = 0; i < target.Length; i++)
+            {
+                target[i] = anchored[i].Column;
+            }
+
+            chosen[run.Start..run.End].Fill(anchored[0].Probability);
+            (next, free) = (run.End, anchored[^1].Column + 1);
+        }
+
+        return shifted + Decode(posteriors, next..bases.End, free..width, keepAll: false, columns, chosen);
+    }
+
     /// <summary>Places some bases of a query, and leaves the entries of all others as they are.</summary>
     /// <param name="posteriors">The likely columns.</param>
     /// <param name="bases">The bases to place.</param>
@@ -77,7 +103,7 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
         var (candidates, first, chain, stack) = (posteriors.Candidates, posteriors.First, steps, stairs);
         var (low, count) = room.GetOffsetAndLength(width);
         var spare = keepAll ? count - (to - from) : count - 1;
-        Debug.Assert(spare >= 0, "The bases that must all be kept fit their room.");
+        Debug.Assert(spare >= 0 || !keepAll, "The bases that must all be kept fit their room.");
         var strictness = keepAll ? 0 : 1;
         stack[0] = new Stair(int.MaxValue, -1, 0);
         var top = 0;
@@ -86,7 +112,7 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
             for (var i = first[j]; i >= 0; i = candidates[i].Next)
             {
                 var key = candidates[i].Column - low - (keepAll ? j - from : 0);
-                if ((uint)key > (uint)spare)
+                if ((uint)key >= (uint)(spare + 1))
                 {
                     continue;
                 }

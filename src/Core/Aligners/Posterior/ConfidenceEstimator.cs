@@ -49,40 +49,36 @@ internal sealed class ConfidenceEstimator(ConfidenceCurve curve)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Estimate(Posteriors posteriors, ReadOnlySpan<int> columns, Range aligned, Span<float> confidence)
     {
-        for (var (from, end) = (aligned.Start.Value, aligned.End.Value); from < end; from++)
+        var end = aligned.End.Value;
+        for (int from, to = aligned.Start.Value; (from = FloatSearch.NextBelow(confidence[..end], to, Certain)) < end;)
         {
-            if (confidence[from] < Certain)
+            to = from + 1;
+            while (to < end && confidence[to] < Certain)
             {
-                var to = from + 1;
-                while (to < end && confidence[to] < Certain)
-                {
-                    to++;
-                }
+                to++;
+            }
 
-                var pushed = 0;
-                for (var j = from; j < to; j++)
-                {
-                    var matched = posteriors.Matched(j);
-                    pushed += confidence[j] == 0 && matched > SurelyMatched ? 1 : 0;
-                    confidence[j] += float.MaxNative(0, 1 - matched) * GuessIsRight;
-                }
+            var pushed = 0;
+            for (var j = from; j < to; j++)
+            {
+                var matched = posteriors.Matched(j);
+                pushed += confidence[j] == 0 && matched > SurelyMatched ? 1 : 0;
+                confidence[j] += float.MaxNative(0, 1 - matched) * GuessIsRight;
+            }
 
-                if (pushed <= MostPushed)
-                {
-                    var stretch = Math.Max(from - 1, aligned.Start.Value)..Math.Min(to + 1, end);
-                    FillValleys(columns[stretch], confidence[stretch]);
-                    foreach (ref var value in confidence[from..to])
-                    {
-                        value = float.MaxNative(Least, value + Lift * (1 - value) * (1 - value));
-                    }
-                }
-
+            if (pushed <= MostPushed)
+            {
+                var stretch = Math.Max(from - 1, aligned.Start.Value)..Math.Min(to + 1, end);
+                FillValleys(columns[stretch], confidence[stretch]);
                 foreach (ref var value in confidence[from..to])
                 {
-                    value = curve.Apply(value);
+                    value = float.MaxNative(Least, value + Lift * (1 - value) * (1 - value));
                 }
+            }
 
-                from = to;
+            foreach (ref var value in confidence[from..to])
+            {
+                value = curve.Apply(value);
             }
         }
 

@@ -10,13 +10,18 @@ internal sealed record EffortPlan
     /// <summary>Up to this length, a gene's lattice costs tens of microseconds, and a single helix is a large share of its bases.</summary>
     private const int ShortGene = 200;
 
+    /// <summary>In a smaller reference, a shape that one row has is too large a part of what is known to be left out.</summary>
+    private const int FewRows = 200;
+
     /// <summary>Enough to free the ends of a query, which an anchor reaches with no support from beyond them.</summary>
     private const int Trim = 3;
 
-    private const float WindowDoubt = 2, NormalDoubt = 0.3f, ThoroughDoubt = 0.1f;
+    private const float WindowDoubt = 2, LongGeneWindowDoubt = 3, NormalDoubt = 0.3f, ThoroughDoubt = 0.1f;
 
     /// <summary>The first pass alone.</summary>
     public static EffortPlan Plain { get; } = new();
+
+    public Shortcuts Shortcuts { get; init; } = Shortcuts.None;
 
     /// <summary>The bases that are taken off each end of every anchor, and left to the matrix.</summary>
     public int AnchorTrim { get; init; }
@@ -37,10 +42,11 @@ internal sealed record EffortPlan
 
     public static EffortPlan Of(Effort effort, ReferenceIndex index) => effort switch
     {
-        Effort.Fast => Plain,
+        Effort.Fast => new() { Shortcuts = Shortcuts.Bold },
         Effort.Thorough =>
             new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = ThoroughDoubt, FollowsRelatives = true },
         _ when index.FullLength <= ShortGene => new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = NormalDoubt },
-        _ => new() { DoubtForPairs = WindowDoubt },
+        _ when index.RowCount < FewRows => new() { DoubtForPairs = WindowDoubt },
+        _ => new() { Shortcuts = Shortcuts.Safe, DoubtForPairs = LongGeneWindowDoubt },
     };
 }

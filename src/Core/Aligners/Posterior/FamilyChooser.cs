@@ -7,11 +7,8 @@ using Ribomesh.Results;
 namespace Ribomesh.Aligners.Posterior;
 
 /// <summary>Weighs a query's nearest rows by closeness, and drops those that could change nothing. One for each thread.</summary>
-internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settings)
+internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settings, Shortcuts shortcuts)
 {
-    /// <summary>A row that weighs less than this, against the nearest, is kept only where it reaches further than the others.</summary>
-    private const double Negligible = 0.01;
-
     /// <summary>The number of members wanted at each end.</summary>
     private const int EndCover = 4;
 
@@ -23,6 +20,7 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
 
     // The weights computed so far, by k-mers counted and then by k-mers shared; 0 if not yet known. One chooser sees one k.
     private readonly double[]?[] knownWeights = new double[MostRemembered][];
+    private readonly double nearWeight = PortableMath.Pow(1 + settings.DistanceFloor - Shortcuts.NearIdentity, -settings.Closeness);
     private double[] weights = [];
 
     public ReadOnlySpan<Member> Members => CollectionsMarshal.AsSpan(members);
@@ -37,6 +35,9 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
 
     /// <summary>Whether the nearest row has every k-mer that was counted, as one that contains the query does.</summary>
     public bool HasAllKmers => hits[0].Shared >= Counted;
+
+    /// <summary>Whether the nearest row has <see cref="Shortcuts.NearIdentity"/>. Its weight tells, without taking a root.</summary>
+    public bool IsNear => weights[0] >= nearWeight;
 
     /// <summary>As the k-mers estimate it.</summary>
     public double NearestIdentity => Identity(Math.Min(hits[0].Shared, Counted));
@@ -62,6 +63,7 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
             nearest = double.MaxNative(nearest, weights[i]);
         }
 
+        var limits = IsNear ? shortcuts : Shortcuts.None;
         members.Clear();
         Span<int> firsts = stackalloc int[EndCover], lasts = stackalloc int[EndCover];
         firsts.Fill(int.MaxValue);
@@ -74,7 +76,7 @@ internal sealed class FamilyChooser(ReferenceIndex index, ScoringSettings settin
             var row = hits[i].Row;
             var startsEarlier = Improves(firsts, index.FirstColumn(row));
             var endsLater = Improves(lasts, -index.LastColumn(row));
-            if (startsEarlier || endsLater || weights[i] >= Negligible * nearest)
+            if (startsEarlier || endsLater || (i < limits.MostMembers && weights[i] >= limits.LeastWeight * nearest))
             {
                 members.Add(new Member(row, 1 + (int)(weights[i] * unit)));
             }

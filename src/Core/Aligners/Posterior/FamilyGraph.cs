@@ -5,7 +5,7 @@ using Ribomesh.Reference;
 namespace Ribomesh.Aligners.Posterior;
 
 /// <summary>A query's family, that family's graph over the part of the gene that the query covers, and the query's anchors on it.</summary>
-internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings, RelativeFinder finder)
+internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings, RelativeFinder finder, Shortcuts? shortcuts = null)
 {
     /// <summary>Rows are added if the query runs on for this many core columns where no member does.</summary>
     private const int UncoveredLimit = 24;
@@ -18,26 +18,35 @@ internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings
     /// <summary>A read's range has this many core columns to spare on each side, and one more for so many of its bases.</summary>
     private const int LeastRangeMargin = 24, BasesPerSpareColumn = 8;
 
+    /// <summary>The relatives of a near query. A family that the user's rules decide is never cut short.</summary>
+    private readonly int nearFamilySize =
+        finder.AllowsAdditions ? (int)Math.Ceiling(settings.FamilySize * (shortcuts?.ShareOfFamily ?? 1)) : settings.FamilySize;
+
     private int[] diagonals = [];
 
-    public FamilyChooser Family { get; } = new(index, settings);
+    public FamilyChooser Family { get; } = new(index, settings, shortcuts ?? Shortcuts.None);
 
     public FamilyProfile Profile { get; } = new(index);
 
     public Backbone Backbone { get; } = new(index.Columns);
 
-    public AnchorChain Chain { get; } = new(settings.AnchorMargin);
+    public AnchorChain Chain { get; } = new(settings.AnchorMargin, shortcuts);
 
     /// <summary>Returns false if no row may serve as a relative.</summary>
     public bool Prepare(ReadOnlySpan<byte> query, RowExclusion? exclude)
     {
-        var hits = finder.Find(query, settings.FamilySize, exclude);
+        var hits = finder.Find(query, nearFamilySize, exclude);
         if (hits.IsEmpty)
         {
             return false;
         }
 
         Family.Choose(hits, finder.Counted, finder.K);
+        if (!Family.IsNear && nearFamilySize < settings.FamilySize)
+        {
+            Family.Choose(finder.Find(query, settings.FamilySize, exclude), finder.Counted, finder.K);
+        }
+
         var (from, to) = LikelyRange(query.Length);
         Build(query, from, to);
         if (Backbone.Length == 0 || RunsOutOfRange(query.Length))

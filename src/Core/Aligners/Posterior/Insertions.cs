@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ribomesh.Numerics;
 
 namespace Ribomesh.Aligners.Posterior;
 
@@ -20,13 +21,8 @@ internal static class Insertions
     public static void Find(Posteriors posteriors, ReadOnlySpan<float> chosen, int from, int to, List<int> inserted)
     {
         inserted.Clear();
-        for (var j = from; j < to; j++)
+        for (var j = from; (j = FloatSearch.NextBelow(chosen[..to], j, Certain)) < to; j++)
         {
-            if (chosen[j] >= Certain)
-            {
-                continue;
-            }
-
             var (start, first, expected) = (j, inserted.Count, 0f);
             for (; j < to && posteriors.Matched(j) is < Certain and var matched; j++)
             {

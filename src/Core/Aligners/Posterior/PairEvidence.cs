@@ -61,6 +61,10 @@ internal sealed class PairEvidence(ColumnLayout layout, PairOdds[] odds)
 
     // By slot: the probability of A, C, G and T.
     private readonly Vector128<float>[] found = new Vector128<float>[layout.Slots.Length];
+
+    // By slot: the mask of an anchored base, or 0. Those are most bases, and all have the same probability.
+    private readonly byte[] anchored = new byte[layout.Slots.Length];
+    private float anchoredProbability;
     private int[] filled = [];
     private int filledCount, firstSlot, lastSlot;
 
@@ -75,14 +79,29 @@ internal sealed class PairEvidence(ColumnLayout layout, PairOdds[] odds)
 
         Buffers.Reserve(ref filled, posteriors.Count);
         var (first, candidates, slotOfColumn, shares) = (posteriors.First, posteriors.Candidates, layout.SlotOfColumn, SharesOfMask);
-        var (slots, count) = (filled, 0);
-        for (var j = 0; j < query.Length; j++)
+        var (slots, masks, runs) = (filled, anchored, posteriors.FixedRuns.Length);
+        Array.Clear(masks);
+        int count = 0, j = 0;
+        for (var next = 0; next <= runs; next++)
         {
-            for (var i = first[j]; i >= 0; i = candidates[i].Next)
+            var run = next < runs ? posteriors.FixedRuns[next] : new FixedRun(query.Length, query.Length);
+            for (; j < run.Start; j++)
             {
-                var slot = slotOfColumn[candidates[i].Column];
-                slots[count++] = slot;
-                sums[slot] += shares[query[j]] * candidates[i].Probability;
+                for (var i = first[j]; i >= 0; i = candidates[i].Next)
+                {
+                    var slot = slotOfColumn[candidates[i].Column];
+                    slots[count++] = slot;
+                    sums[slot] += shares[query[j]] * candidates[i].Probability;
+                }
+            }
+
+            if (next < runs)
+            {
+                anchoredProbability = posteriors.Of(run)[0].Probability;
+                foreach (ref readonly var candidate in posteriors.Of(run))
+                {
+                    masks[slotOfColumn[candidate.Column]] = query[j++];
+                }
             }
         }
 
@@ -109,6 +128,9 @@ internal sealed class PairEvidence(ColumnLayout layout, PairOdds[] odds)
         return hasPairs;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector128<float> Found(int slot) => found[slot] + SharesOfMask[anchored[slot]] * anchoredProbability;
+
     /// <summary>The factor for matching A, C, G and T in a slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector128<float> Factor(int slot)
@@ -120,7 +142,7 @@ internal sealed class PairEvidence(ColumnLayout layout, PairOdds[] odds)
         }
 
         // A pairs with T, C with G, G with C or T, and T with A or G. Index 4 is outside the vector, and gives 0.
-        var other = found[partner];
+        var other = Found(partner);
         var pairing = Vector128.Shuffle(other, Vector128.Create(3, 2, 1, 0)) + Vector128.Shuffle(other, Vector128.Create(4, 4, 3, 2));
         var present = other[0] + other[1] + (other[2] + other[3]);
         return pairing * (pairs - clashes) + Vector128.Create(present * clashes + Math.Max(0, 1 - present) * alone);
@@ -134,7 +156,7 @@ internal sealed class PairEvidence(ColumnLayout layout, PairOdds[] odds)
         {
             if (odds[slot].Partner > slot)
             {
-                var (own, weighted) = (found[slot], found[slot] * Factor(slot));
+                var (own, weighted) = (Found(slot), Found(slot) * Factor(slot));
                 sum += PortableMath.Log(
                     weighted[0] + weighted[1] + weighted[2] + weighted[3] + Math.Max(0, 1 - (own[0] + own[1] + own[2] + own[3])));
             }

@@ -48,7 +48,7 @@ internal sealed class PoaAligner : IAligner
     public PoaAligner(ReferenceIndex index, ScoringModel model, RelativeFinder finder, InsertionPolicy insertion)
     {
         (this.index, this.insertion) = (index, insertion);
-        graph = new FamilyGraph(index, model.Settings, finder);
+        graph = new FamilyGraph(index, model.Settings, finder, model.Plan.Shortcuts);
         solver = new WindowSolver(index.Columns, model, Lanes.VectorBits);
         decoder = new ColumnDecoder(index.Columns, index.Width);
         roomMaker = new RoomMaker(decoder, InsertionBudget.Of(index), index.Width);
@@ -134,7 +134,9 @@ internal sealed class PoaAligner : IAligner
     private int Decode(int head, int end, int[] columns, float[] chosen)
     {
         var keepAll = insertion == InsertionPolicy.Shift && end - head <= index.Width;
-        var shifted = decoder.Decode(posteriors, head..end, ..index.Width, keepAll, columns, chosen);
+        var shifted = keepAll
+            ? decoder.Decode(posteriors, head..end, ..index.Width, keepAll, columns, chosen)
+            : decoder.DecodeBetweenAnchors(posteriors, head..end, columns, chosen);
         if (insertion != InsertionPolicy.Auto || !columns.AsSpan(head..end).Contains(QueryAlignment.Removed))
         {
             return shifted;
@@ -148,7 +150,7 @@ internal sealed class PoaAligner : IAligner
     {
         var anchors = graph.Chain.Score < TrustedChain ? [] : graph.Chain.Trimmed(anchorTrim);
         ListWindows(anchors, query.Length);
-        var lacking = graph.Chain.Score < ProvenChain ? 0 : Distant - graph.Family.NearestIdentity;
+        var lacking = graph.Chain.Score < ProvenChain || graph.Family.IsNear ? 0 : Distant - graph.Family.NearestIdentity;
         var bonus = 1 + (float)Math.Clamp(BonusSlope * lacking, 0, GreatestBonus);
         posteriors.Reset(query.Length);
         for (var i = 0; i < windows.Count; i++)
@@ -158,9 +160,10 @@ internal sealed class PoaAligner : IAligner
             solver.Solve(GraphOf(i), query, windows[i], posteriors);
         }
 
+        var columnOfSlot = index.Columns.ColumnOfSlot;
         foreach (var (start, end, diagonal) in anchors)
         {
-            posteriors.Fix(start, graph.Backbone.Slots.AsSpan(start + diagonal, end - start), index.Columns.Slots, AnchoredConfidence);
+            posteriors.Fix(start, graph.Backbone.Slots.AsSpan(start + diagonal, end - start), columnOfSlot, AnchoredConfidence);
         }
 
         secondPass.Improve(query, graph, windows, windowGraphs, posteriors);

@@ -1,11 +1,14 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ribomesh.Numerics;
-using Ribomesh.Reference;
 
 namespace Ribomesh.Aligners.Posterior;
 
 /// <summary>A column that a base may stand in. <c>Next</c> is the base's next candidate, in a later column, or -1.</summary>
 internal readonly record struct Candidate(int Column, float Probability, int Next);
+
+/// <summary>Bases from <c>Start</c> up to <c>End</c> that an anchor has given one candidate each. Those follow each other.</summary>
+internal readonly record struct FixedRun(int Start, int End);
 
 /// <summary>The likely columns of each base of one query. A base's candidates must be added from the last column to the first.</summary>
 internal sealed class Posteriors
@@ -15,6 +18,7 @@ internal sealed class Posteriors
 
     private const float EvenOdds = 0.5f;
 
+    private readonly List<FixedRun> fixedRuns = [];
     private int[] first = [];
     private Candidate[] candidates = new Candidate[1024];
 
@@ -28,14 +32,37 @@ internal sealed class Posteriors
     /// <summary>Each base's first candidate, or -1.</summary>
     public int[] First => first;
 
+    /// <summary>
+    /// In order. No base outside a run has a candidate among that run's columns, so whoever goes through all bases can take a run whole.
+    /// </summary>
+    public ReadOnlySpan<FixedRun> FixedRuns => CollectionsMarshal.AsSpan(fixedRuns);
+
+    /// <summary>The one candidate of each base of a run.</summary>
+    public ReadOnlySpan<Candidate> Of(FixedRun run) => candidates.AsSpan(first[run.Start], run.End - run.Start);
+
     public void Reset(int bases)
     {
+        fixedRuns.Clear();
         Buffers.Reserve(ref first, bases);
         first.AsSpan(0, bases).Fill(-1);
         Count = 0;
     }
 
-    public void Forget(int firstBase, int bases) => first.AsSpan(firstBase, bases).Fill(-1);
+    /// <summary>Takes the candidates of some bases away, so that they can be given new ones.</summary>
+    public void Forget(int firstBase, int bases)
+    {
+        first.AsSpan(firstBase, bases).Fill(-1);
+        for (var i = fixedRuns.Count - 1; i >= 0 && bases > 0 && fixedRuns[i].End > firstBase; i--)
+        {
+            // A run keeps what lies before those bases, or else what lies after them.
+            var (start, end) = fixedRuns[i];
+            fixedRuns[i] = start < firstBase ? new FixedRun(start, firstBase) : new FixedRun(Math.Max(start, firstBase + bases), end);
+            if (fixedRuns[i].Start >= end)
+            {
+                fixedRuns.RemoveAt(i);
+            }
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int position, int column, float probability)
@@ -80,7 +107,7 @@ internal sealed class Posteriors
 
     /// <summary>Gives consecutive bases one candidate each, in the columns of these slots, in place of any they had.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Fix(int firstBase, ReadOnlySpan<int> path, Slot[] slots, float probability)
+    public void Fix(int firstBase, ReadOnlySpan<int> path, int[] columnOfSlot, float probability)
     {
         if (Count + path.Length > candidates.Length)
         {
@@ -91,11 +118,12 @@ internal sealed class Posteriors
         var added = candidates.AsSpan(Count, path.Length);
         for (int i = 0, next = Count; i < path.Length; i++)
         {
-            added[i] = new Candidate(slots[path[i]].Column, probability, -1);
+            added[i] = new Candidate(columnOfSlot[path[i]], probability, -1);
             heads[i] = next++;
         }
 
         Count += path.Length;
+        fixedRuns.Add(new FixedRun(firstBase, firstBase + path.Length));
     }
 
     /// <summary>The expected number of these bases that match some column other than their likeliest one.</summary>

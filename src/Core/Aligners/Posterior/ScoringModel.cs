@@ -23,9 +23,6 @@ internal sealed class ScoringModel
     /// <summary>Opening a gap costs at least this, however variable the region.</summary>
     private const double LeastOpeningCost = 1;
 
-    /// <summary>Edges that at least this share of the reference's rows take are in every graph, whatever the family.</summary>
-    private const float CommonShare = 0.01f;
-
     /// <summary>What is learnt leaves the power of edges and the cost of extending a gap at least this.</summary>
     private const double LeastSlope = 0.1;
 
@@ -91,7 +88,7 @@ internal sealed class ScoringModel
                 && layout.Slots[from].CoresBefore + 1 == layout.Slots[to].CoresBefore;
             EdgeShares[i] = (rows + (isCoreStep ? PseudoCount : 0)) / layout.Slots[to].Spanning;
             EdgeOdds[i] = Odds(costs.Weights[costs.PlaceOfEdge(i)] + (referencePower == 0 ? 0 : referencePower * LogReferenceShare(i)));
-            CommonEdges[i >> 6] |= isCoreStep || (from >= 0 && EdgeShares[i] >= CommonShare) ? 1UL << i : 0;
+            CommonEdges[i >> 6] |= isCoreStep || (from >= 0 && EdgeShares[i] >= plan.Shortcuts.CommonShare) ? 1UL << i : 0;
             FirstEdgeTo[to + 1] = i + 1;
         }
     }

@@ -14,13 +14,14 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
     /// <summary>The most by which a long known insertion lowers the odds of opening one.</summary>
     private const float LeastOpening = 1e-5f;
 
-    /// <summary>A band starts with this many lanes on each side, and one more for so many bases; it then grows by this factor.</summary>
-    private const int LeastMargin = 8, BasesPerLane = 8, Widening = 4;
+    /// <summary>A band starts with one more lane on each side for so many bases, and then grows by this factor.</summary>
+    private const int BasesPerLane = 8, Widening = 4;
 
     private const int WorkPerBlock = 4;
 
     private const int Unbanded = 1 << 28;
 
+    private readonly int leastBand = model.Plan.Shortcuts.LeastBand;
     private readonly WindowGraphBuilder builder = new(layout);
     private readonly ForwardBackward matrix = ForwardBackward.Create(vectorBits);
     private readonly float insertionExtend = (float)PortableMath.Exp(-model.Settings.InsertionExtend);
@@ -51,7 +52,7 @@ internal sealed class WindowSolver(ColumnLayout layout, ScoringModel model, int 
     {
         var (low, high) = Diagonals(window);
         var isAnchored = !window.IsStartOpen || !window.IsEndOpen;
-        var margin = isAnchored ? LeastMargin + Math.Min(window.Bases, window.Positions) / BasesPerLane : Unbanded;
+        var margin = isAnchored ? leastBand + Math.Min(window.Bases, window.Positions) / BasesPerLane : Unbanded;
         for (; ; margin *= Widening)
         {
             var blocks = graph.SetBand(window.Bases, low - margin, high + margin);

@@ -9,7 +9,7 @@ public sealed class AnchorSupportTests
     public void The_certain_bases_are_those_of_walking_the_match_from_both_ends() => Seeds.Each(300, random =>
     {
         var margin = random.GetItems([1, 2, 3, 6, 6, 6, 12, 200], 1)[0];
-        var support = new AnchorSupport(margin);
+        var support = new AnchorSupport(margin, Shortcuts.None);
         for (var round = 0; round < 3; round++)
         {
             var noise = random.NextDouble() * 0.2;

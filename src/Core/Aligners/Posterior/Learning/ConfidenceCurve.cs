@@ -31,10 +31,10 @@ internal sealed class ConfidenceCurve(float[] values)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (int Knot, float Beyond) Locate(float estimate)
     {
-        var knot = Knots.Length - 2;
-        while (knot > 0 && estimate < Knots[knot])
+        var knot = 0;
+        foreach (var inner in Knots[1..^1])
         {
-            knot--;
+            knot += estimate >= inner ? 1 : 0;
         }
 
         return (knot, (estimate - Knots[knot]) / (Knots[knot + 1] - Knots[knot]));
