@@ -19,6 +19,7 @@ internal sealed class AlignFlags
         ("Methods and their scoring", new MethodFlags()),
         ("Classification", new AnalysisFlags()),
         ("Amplicon studies", new AmpliconFlags()),
+        ("Placing on a tree", new TreeFlags()),
     ];
 
     public void AddTo(Command command)

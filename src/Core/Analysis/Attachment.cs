@@ -13,6 +13,9 @@ internal static class Attachment
     /// <summary>An index file with the reference's width.</summary>
     public const string SearchDatabase = "search-db";
 
+    /// <summary>Newick, or an ARB database.</summary>
+    public const string Tree = "tree";
+
     /// <summary>One file of the sequences that <see cref="Counts"/> counts, among which the chimera test looks for parents.</summary>
     /// <param name="number">From 1, without gaps.</param>
     public static string StudySequences(int number) => $"study-{number}";

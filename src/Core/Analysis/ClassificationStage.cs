@@ -31,6 +31,7 @@ internal sealed class ClassificationStage : IStage, IOpensStage
     public static IStage? Open(StageInputs inputs)
     {
         var stage = new ClassificationStage(inputs);
+        inputs.Taxonomy = stage.taxonomy;
         return stage.taxonomy is null && stage.fieldTaxonomies.Length == 0 ? null : stage;
     }
 

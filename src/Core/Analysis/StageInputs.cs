@@ -45,6 +45,9 @@ internal sealed class StageInputs
 
     public ColumnVariability SearchedVariability => searchedVariability.Value;
 
+    /// <summary>The lineages of the searched rows, once the classification has opened them. Null if there are none.</summary>
+    public RowTaxonomy? Taxonomy { get; set; }
+
     public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>Takes a one-line remark for the user, such as on names in a taxonomy file that match no row.</summary>

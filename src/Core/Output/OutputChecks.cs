@@ -37,6 +37,11 @@ internal static class OutputChecks
         {
             throw new RibomeshException("the job did not run the search that these outputs show; submit it with --search");
         }
+
+        if (needed.Analysis.Tree is not null && computed.Analysis.Tree is null)
+        {
+            throw new RibomeshException("the job did not place its queries on a tree, which these outputs show; submit it with --tree");
+        }
     }
 
     public static void RequireFindings(OutputOptions outputs, AnalysisDescription run)
@@ -66,6 +71,7 @@ internal static class OutputChecks
         Check(hasTaxonomyFile || asked.Classification.Field is not null, Shown.Taxonomy, "the classification", "--report");
         Check(asked.Classification.LcaFields.Count > 0, Shown.FieldLcas, "the answers of --lca-fields", "--report");
         Check(hasCounts, Shown.Counts, "the reads of --counts", "--taxon-table or --report");
+        Check(asked.Tree is not null, Shown.Tree, "the places in the tree", "--jplace, --output-tree or --report");
         return remarks;
 
         void Check(bool isAsked, Shown findings, string what, string remedy)

@@ -24,6 +24,7 @@ internal enum Shown
     FieldLcas = 8,
     Quality = 16,
     Counts = 32,
+    Tree = 64,
 }
 
 /// <summary>A line of the <see cref="OutputTable"/>.</summary>
@@ -42,6 +43,9 @@ internal sealed record OutputKind(string Name, string? Description, Func<OutputF
 
     /// <summary>Asking for this output switches the search on.</summary>
     public bool NeedsSearch { get; init; }
+
+    /// <summary>Asking for this output places the queries on the tree.</summary>
+    public bool NeedsTree { get; init; }
 
     public bool NeedsTaxonomy { get; init; }
 

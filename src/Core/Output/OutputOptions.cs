@@ -77,6 +77,11 @@ internal sealed record OutputOptions
             options = options with { KeepConfidence = true };
         }
 
+        if (options.Analysis.Tree is null && planned.Exists(output => output.Kind.NeedsTree))
+        {
+            options = options with { Analysis = options.Analysis with { Tree = new() } };
+        }
+
         return options.Analysis.Search is null && planned.Exists(output => output.Kind.NeedsSearch)
             ? options with { Analysis = options.Analysis with { Search = new() } }
             : options;

@@ -1,6 +1,7 @@
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Output.Html;
+using Ribomesh.Output.Trees;
 
 namespace Ribomesh.Output;
 
@@ -23,7 +24,7 @@ internal static class OutputTable
         new(Report, "A row for every input record: .tsv, .csv or .jsonl.",
             (file, context) => new ReportSink(file, ReportColumns.Of(context)))
         {
-            Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality | Shown.Counts,
+            Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality | Shown.Counts | Shown.Tree,
         },
         new(Rejects, "The refused records, as they came.", (file, _) => new RejectsSink(file))
         {
@@ -37,11 +38,14 @@ internal static class OutputTable
         },
         new(Page, "One self-contained page about the run, with the worst sequences first.",
             (file, context) => new RunReportSink(
-                file.Stream, context.Run.Width, context.Reference, context.Run.Analysis.Taxonomy ? TaxonCounts.Of(context) : null))
+                file.Stream, context.Run.Width, context.Reference, context.Run.Analysis.Taxonomy ? TaxonCounts.Of(context) : null)
+            {
+                Tree = context.Run.Analysis.Tree,
+            })
         {
             Streams = _ => false,
             NeedsConfidence = _ => true,
-            Shows = Shown.Taxonomy | Shown.Quality | Shown.Counts,
+            Shows = Shown.Taxonomy | Shown.Quality | Shown.Counts | Shown.Tree,
         },
         new("mothur-report", null, (file, context) => new MothurReport(file, context.Options.Method, context.Reference()))
         {
@@ -65,6 +69,20 @@ internal static class OutputTable
             Streams = _ => false,
             NeedsSearch = true,
             Shows = Shown.Hits,
+        },
+        new("jplace", "Where each query sits in the tree, as jplace version 3.",
+            (file, context) => new JplaceSink(file.Stream, context.Run.Analysis.Tree!))
+        {
+            Streams = _ => false,
+            NeedsTree = true,
+            Shows = Shown.Tree,
+        },
+        new("output-tree", "The tree as Newick, with each query on its best edge.",
+            (file, context) => new GraftedTreeSink(file, context.Run.Analysis.Tree!, context.Outputs.Warn))
+        {
+            Streams = _ => false,
+            NeedsTree = true,
+            Shows = Shown.Tree,
         },
         new("mothur-taxonomy", "The classification as mothur's classify.seqs writes it.",
             (file, context) =>

@@ -125,6 +125,14 @@ internal static class ReportColumns
             run.Primers,
             Text("primers", result => result.Placement?.Primers?.ToString().ToLowerInvariant(),
                 "Those of `--primers` at which the record was cut: `both`, `forward`, `reverse` or `none`.")),
+        .. When(
+            run.Tree is not null,
+            Integer("tree_edge", result => result.Findings?.Tree?.Best.Edge, "The query's best edge of the tree, numbered as in jplace."),
+            Number("tree_edge_weight", 4, result => result.Findings?.Tree?.Best.Weight, "That edge's share of the likelihood, from 0 to 1."),
+            Number("tree_pendant_length", 6, result => result.Findings?.Tree?.Best.Pendant, "The length of the query's own branch.")),
+        .. When(
+            run.Tree is { HasTaxa: true },
+            Text("tree_taxon", result => result.Findings?.Tree?.Taxon, "The lineage of the clade that the query falls into.")),
     ];
 
     public static string Word(Strand strand) => strand switch

@@ -56,7 +56,7 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
             Gene = gene,
             Residues = letters,
             Columns = columns,
-            Confidence = options.KeepConfidence ? confidence : null,
+            Confidence = options.KeepConfidence || options.Analysis.Tree is not null ? confidence : null,
             Removed = removed,
             NearestRow = nearest,
             NearestName = index.Name(nearest),

@@ -131,6 +131,12 @@ internal sealed class RecordProcessor
         }
 
         var findings = analysis?.Analyse(placement, masks, exclude, options.LeaveQueryOut ? record.Name : null, ends, unshifted, abundance);
+        if (!options.KeepConfidence && placement.Confidence is not null)
+        {
+            // It was there only for the stages.
+            placement = placement with { Confidence = null };
+        }
+
         return new RecordResult(record, RecordStatus.Aligned, null, placement, findings);
     }
 

@@ -21,6 +21,9 @@ internal sealed record Findings : ITagged<Findings>
     /// <summary>Present only if the test ran and found the query to be a chimera.</summary>
     public Chimera? Chimera { get; init; }
 
+    /// <summary>Null without a tree, and for a query with no base in the columns that the tree is scored on.</summary>
+    public TreePlacement? Tree { get; init; }
+
     public static Findings Read(TaggedFields fields) => new()
     {
         Hits = fields.Items<SearchHit>(1),
@@ -28,6 +31,7 @@ internal sealed record Findings : ITagged<Findings>
         FieldLcas = fields.Items<Classification>(3) ?? [],
         Quality = fields.Item<QualityMeasures>(4),
         Chimera = fields.Item<Chimera>(5),
+        Tree = fields.Item<TreePlacement>(10),
     };
 
     public void Write(TaggedWriter fields)
@@ -37,5 +41,6 @@ internal sealed record Findings : ITagged<Findings>
         fields.Items(3, FieldLcas);
         fields.Item(4, Quality);
         fields.Item(5, Chimera);
+        fields.Item(10, Tree);
     }
 }

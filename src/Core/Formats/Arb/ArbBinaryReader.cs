@@ -5,7 +5,7 @@ using Ribomesh.Sequences;
 namespace Ribomesh.Formats.Arb;
 
 /// <summary>Reads the binary form of an ARB database, which is one depth-first stream of nodes.</summary>
-internal sealed class ArbBinaryReader(Stream stream, string name) : IArbReader
+internal sealed class ArbBinaryReader(Stream stream, string name, bool keepsTrees = false) : IArbReader
 {
     public const uint Magic = 0x17488400;
     public const uint ByteOrderMark = 0x01020304;
@@ -30,7 +30,7 @@ internal sealed class ArbBinaryReader(Stream stream, string name) : IArbReader
             var (key, type, isCompressed) = ReadNodeStart();
             if (key != ArbKeys.SpeciesData || type != ArbType.Container)
             {
-                var isUsed = key is ArbKeys.System or ArbKeys.Presets or ArbKeys.ExtendedData;
+                var isUsed = key is ArbKeys.System or ArbKeys.Presets or ArbKeys.ExtendedData || (keepsTrees && key == ArbKeys.TreeData);
                 if (ReadValue(key, type, isCompressed, isUsed, depth: 0) is { } section)
                 {
                     sections.TryAdd(key, section);

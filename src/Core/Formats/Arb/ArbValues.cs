@@ -6,7 +6,7 @@ using Ribomesh.Sequences;
 namespace Ribomesh.Formats.Arb;
 
 /// <summary>Decodes the values of nodes, with the dictionaries and master sequences of the database's system container.</summary>
-internal sealed class ArbValues(IReadOnlyDictionary<string, ArbNode> sections)
+internal sealed class ArbValues(IReadOnlyDictionary<string, ArbNode> sections, int longest = ArbValues.LongestValue)
 {
     /// <summary>In a compressed value's first byte: no further layer follows.</summary>
     public const int LastLayer = 0x80;
@@ -43,7 +43,7 @@ internal sealed class ArbValues(IReadOnlyDictionary<string, ArbNode> sections)
     private byte[] Decode(ArbNode node, string alignment, int depth)
     {
         var size = (node.Type is ArbType.Integers or ArbType.Floats ? 4L : 1L) * node.Count;
-        var length = size <= LongestValue ? (int)size : throw new InvalidDataException($"a value is longer than {LongestValue >> 20} MiB");
+        var length = size <= longest ? (int)size : throw new InvalidDataException($"a value is longer than {longest >> 20} MiB");
         if (node.Type == ArbType.Bits)
         {
             var marks = new byte[length];

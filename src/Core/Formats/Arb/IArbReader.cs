@@ -9,6 +9,7 @@ internal static class ArbKeys
     public const string Species = "species";
     public const string ExtendedData = "extended_data";
     public const string Extended = "extended";
+    public const string TreeData = "tree_data";
     public const string Data = "data";
 }
 

@@ -16,12 +16,12 @@ internal static class HtmlPage
 
     /// <param name="output">Left open.</param>
     /// <param name="title">Any text.</param>
-    /// <param name="script">The embedded script that builds the page from the data. It can use <c>page.js</c> and <c>viewer.js</c>.</param>
+    /// <param name="script">The embedded script that builds the page from the data. The shared scripts come before it.</param>
     /// <param name="writeData">Writes one JSON value.</param>
     public static void Write(Stream output, string title, string script, Action<Utf8JsonWriter> writeData)
     {
         var style = Resource("page.css");
-        var code = string.Join('\n', "'use strict';", Resource("page.js"), Resource("viewer.js"), Resource(script));
+        var code = string.Join('\n', "'use strict';", Resource("page.js"), Resource("viewer.js"), Resource("tree-view.js"), Resource(script));
         output.Write(Encoding.UTF8.GetBytes($"""
             <!doctype html>
             <html lang="en">

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Ribomesh.Analysis;
 using Ribomesh.Reference;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
@@ -27,6 +28,9 @@ internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex>
     private readonly Composition composition = new();
     private readonly WorstSequences worst = new();
     private long records, aligned, turned, chimeras;
+
+    /// <summary>The tree that the queries were placed on, if any.</summary>
+    public TreeDescription? Tree { get; init; }
 
     public void Write(RecordResult result)
     {
@@ -79,7 +83,7 @@ internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex>
             SampleBars.Write(json, samples);
         }
 
-        worst.Write(json, index, DataLimit);
+        worst.Write(json, index, Tree is null ? null : new TreeNeighbourhood(Tree.Read()), DataLimit);
         json.WriteEndObject();
     }
 }

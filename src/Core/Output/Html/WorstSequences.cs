@@ -18,6 +18,8 @@ internal sealed class WorstSequences
         new("Lowest identity", (placement, _) => placement.Identity),
         new("Lowest sequence quality", (_, findings) => findings?.Quality?.SequenceQuality),
         new("Clearest chimeras", (_, findings) => -findings?.Chimera?.Score),
+        new("Least certain place in the tree", (_, findings) => findings?.Tree?.Best.Weight),
+        new("Longest branch in the tree", (_, findings) => -findings?.Tree?.Best.Pendant),
     ];
 
     /// <param name="number">The record's place in the input, from 1. Of two equally bad records, the earlier is kept.</param>
@@ -46,7 +48,7 @@ internal sealed class WorstSequences
     /// <summary>
     /// Alignments come last, worst first, and one is left out if it would take the JSON past <paramref name="byteLimit"/>.
     /// </summary>
-    public void Write(Utf8JsonWriter json, ReferenceIndex reference, long byteLimit)
+    public void Write(Utf8JsonWriter json, ReferenceIndex reference, TreeNeighbourhood? tree, long byteLimit)
     {
         var lists = rankings.Where(ranking => ranking.Kept.Count > 0)
             .Select(ranking => (ranking.Name, Entries: ranking.WorstFirst())).ToArray();
@@ -66,6 +68,17 @@ internal sealed class WorstSequences
         json.WriteEndArray();
         json.WriteStartObject("records");
         Array.ForEach(entries, entry => WriteFigures(json, entry));
+        json.WriteEndObject();
+        json.WriteStartObject("neighbourhoods");
+        foreach (var entry in entries)
+        {
+            if (tree is not null && entry.Findings?.Tree is { } place && json.BytesCommitted + json.BytesPending < byteLimit / 2)
+            {
+                json.WritePropertyName($"{entry.Number}");
+                tree.Write(json, place);
+            }
+        }
+
         json.WriteEndObject();
         json.WriteStartObject("alignments");
         var view = new ArrayBufferWriter<byte>();

@@ -224,7 +224,8 @@ function recordDetail(number) {
     html('p', { class: 'quiet' }, facts.filter(Boolean).join(' · ')),
     alignment
       ? alignmentViewer(alignment, 10, true)
-      : html('p', {}, 'This alignment is left out, to keep the page small. Align the record by itself to see it.')];
+      : html('p', {}, 'This alignment is left out, to keep the page small. Align the record by itself to see it.'),
+    data.neighbourhoods[number] && treeView(data.neighbourhoods[number], data.records[number].header)];
 }
 
 function worst() {
