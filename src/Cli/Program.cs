@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
+using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Terminal;
 
 namespace Ribomesh.Cli;
@@ -28,6 +29,12 @@ internal static class Program
         foreach (var command in CommandCatalog.For(arguments.Length > 0 ? arguments[0] : null))
         {
             root.Subcommands.Add(command);
+        }
+
+        // To the parser --msa is a command under submit, which must come before its flags. A user may put it anywhere.
+        if (arguments is ["submit", .. var rest] && rest.Contains(MsaCommand.ClusterFlag))
+        {
+            arguments = ["submit", MsaCommand.ClusterFlag, .. rest.Where(word => word != MsaCommand.ClusterFlag)];
         }
 
         // Without response files, a name that starts with '@' is an ordinary name.

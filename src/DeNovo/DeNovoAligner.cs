@@ -12,8 +12,14 @@ namespace Ribomesh.DeNovo;
 /// </summary>
 internal static class DeNovoAligner
 {
+    /// <param name="compare">Null compares the pairs on this machine.</param>
     public static MultipleAlignment Align(
-        IReadOnlyList<SequenceRecord> records, ResidueAlphabet alphabet, MsaOptions options, Workers workers, MsaProgress? progress = null)
+        IReadOnlyList<SequenceRecord> records,
+        ResidueAlphabet alphabet,
+        MsaOptions options,
+        Workers workers,
+        MsaProgress? progress = null,
+        PairComparer? compare = null)
     {
         progress ??= new MsaProgress();
         var sequences = new SequenceSet(records, alphabet);
@@ -23,7 +29,9 @@ internal static class DeNovoAligner
         var priors = options.Priors ?? Priors.For(alphabet);
         var pairs = PairSelection.Choose(sequences, partners, options.Seed);
         progress.PairCount = pairs.Length;
-        var posteriors = PairComparison.Run(sequences, pairs, options, priors, workers, progress);
+        var plan = PairComparison.Plan(sequences, pairs, options, workers);
+        var posteriors =
+            new PosteriorGraph(sequences.Lengths, pairs, compare?.Invoke(plan, progress) ?? PairComparison.Run(plan, workers, progress));
         for (var round = 0; round < options.ConsistencyRounds; round++)
         {
             posteriors = Consistency.Transform(posteriors, priors, workers);

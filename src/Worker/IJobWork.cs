@@ -2,6 +2,7 @@ using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Kinds;
 using Ribomesh.Shared.Protocol;
 using Ribomesh.Worker.Align;
+using Ribomesh.Worker.Msa;
 
 namespace Ribomesh.Worker;
 
@@ -43,6 +44,7 @@ internal static class JobWorks
         return spec.Kind switch
         {
             JobKinds.Align => new AlignWork(new JobClient(api, job), spec, cache, worker, token),
+            JobKinds.Msa => new MsaWork(new JobClient(api, job), spec, cache, worker, token),
             _ => throw new RibomeshException($"this version of ribomesh has no jobs of the kind '{spec.Kind}'; upgrade it"),
         };
     }

@@ -85,6 +85,7 @@ internal sealed class IndexCommand
             return GuideTree.Extras(TreeFile.Read(path, name, Messages.Notice), path, Messages.Notice);
         }
 
-        return earlier is not null && GuideTree.StoredIn(earlier) is { } kept ? GuideTree.Extras(kept, earlier.File.Name, Messages.Notice) : [];
+        return earlier is not null && GuideTree.StoredIn(earlier) is { } kept ? GuideTree.Extras(kept, earlier.File.Name, Messages.Notice)
+            : [];
     }
 }

@@ -16,6 +16,8 @@ namespace Ribomesh.Cli.Commands;
 
 internal sealed class MsaCommand
 {
+    public const string ClusterFlag = "--msa";
+
     private const int MostNotices = 20;
 
     private readonly Option<string[]> inputs = Flag.Inputs();
@@ -23,22 +25,32 @@ internal sealed class MsaCommand
     private readonly MsaFlags method = new();
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
+    private ClusterPairs? cluster;
 
-    public static Command Create()
-    {
-        var flags = new MsaCommand();
-        flags.inputs.Description = "The sequences in any format and compression; gaps are ignored. Several files, or - for standard input.";
-        var command = new Command("msa", "Align DNA, RNA or protein without a reference, and say how reliable each residue's place is.");
-        command.Add(flags.inputs);
-        flags.outputs.AddTo(command);
-        flags.method.AddTo(command);
-        command.Add(flags.threads, flags.quiet);
-        command.SetAction(flags.Run);
-        return command.WithExamples(
+    public static Command Create() =>
+        Create(new("msa", "Align DNA, RNA or protein without a reference, and say how reliable each residue's place is."), null)
+            .WithExamples(
             "ribomesh msa -i genes.fasta -o reference.fasta",
             "ribomesh msa -i proteins.fasta -o proteins.sto --html proteins.html",
             "# Very many sequences: 300 are aligned de novo, and the others are placed among them",
             "ribomesh msa -i amplicons.fasta.gz -o aligned.fasta.gz --reference-size 300");
+
+    /// <summary>It has the flags of <c>msa</c> and not those of <c>submit</c>, so it is a command under that.</summary>
+    public static Command CreateForCluster() =>
+        Create(new(ClusterFlag, "Align without a reference, as `msa` does, with the pairs compared by the workers."), new ClusterPairs())
+            .WithExamples("ribomesh submit --msa -i genes.fasta -o reference.fasta --server http://127.0.0.1:8420");
+
+    private static Command Create(Command command, ClusterPairs? cluster)
+    {
+        var flags = new MsaCommand { cluster = cluster };
+        flags.inputs.Description = "The sequences in any format and compression; gaps are ignored. Several files, or - for standard input.";
+        command.Add(flags.inputs);
+        flags.outputs.AddTo(command);
+        flags.method.AddTo(command);
+        cluster?.AddTo(command);
+        command.Add(flags.threads, flags.quiet);
+        command.SetAction(flags.Run);
+        return command;
     }
 
     /// <summary>Names each record that cannot be read, and goes on without it.</summary>
@@ -83,6 +95,8 @@ internal sealed class MsaCommand
         var request = outputs.Read(parsed);
         var options = method.Read(parsed) with { Assess = request.NeedsMeasures };
         FileRoles.Check(sources, [request.Alignment, request.ResidueTable, request.ColumnTable, request.Html]);
+        var usesOutput = new[] { request.Alignment, request.ResidueTable, request.ColumnTable, request.Html }.Contains("-");
+        var compare = cluster?.Connect(parsed, usesOutput ? Console.Error : Console.Out);
         using var files = new MsaOutputs(request, workers.Threads);
         var records = Read(sources, options, out var skipped);
         var alphabet = method.Alphabet(parsed) ?? ResidueAlphabet.Detect(records);
@@ -140,7 +154,7 @@ internal sealed class MsaCommand
             var progress = new MsaProgress();
             using var display = isQuiet ? null
                 : ProgressDisplay.Start("Aligning", "pairs", () => new(progress.PairsCompared, progress.Fraction));
-            return DeNovoAligner.Align(chosen, alphabet, options, workers, progress);
+            return DeNovoAligner.Align(chosen, alphabet, options, workers, progress, compare);
         }
     }
 }

@@ -45,6 +45,7 @@ internal sealed class ProbeCommand
         flags.style.AddTo(command);
         flags.ampliconFlags.AddRange([flags.keepPrimers, flags.keepWidth, flags.matchedOnly, .. command.Options.Skip(before)]);
         command.Add(flags.threads, flags.quiet);
+        command.Subcommands.Add(ProbeDesignCommand.Create());
         command.SetAction(flags.Run);
         return command.WithExamples(
             "ribomesh probe -r silva.fasta --probe EUB338=GCTGCCTCCCGTAGGAGT --mismatches 1 --depth 2",

@@ -3,6 +3,7 @@ using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
+using Ribomesh.Formats.Trees;
 using Ribomesh.IO;
 using Ribomesh.Tools.Releases;
 
@@ -24,6 +25,10 @@ internal sealed class ReleaseCommand
 
     private readonly Option<string> output = Flag.RequiredFile("--output", "A new or empty folder for the release.", "-o");
     private readonly Option<string> previous = Flag.File("--previous", "An earlier release, to list what has changed since.");
+    private readonly Option<string> tree = Flag.File(
+        "--tree", "The guide tree to carry forward: Newick, an ARB database, or the folder of a release that has one.");
+
+    private readonly Option<string> treeName = TreeFlags.ArbTreeName();
     private readonly Option<string> keep = Flag.File("--keep", "Names, one a line, to put in all three sets whatever their figures.");
     private readonly Option<string> prefer = Flag.File("--prefer", "Names, such as type strains, that clustering never removes.");
     private readonly Option<string> block = Flag.File("--block", "Names to put in no set.");
@@ -49,7 +54,7 @@ internal sealed class ReleaseCommand
         flags.reports.CustomParser = flags.inputs.CustomParser;
         var command = new Command("release", "Sort a run's rows into SILVA-style Parc, Ref and NR99 sets.");
         command.Add(flags.inputs, flags.reports, flags.output, flags.previous, flags.keep, flags.prefer, flags.block);
-        command.Add(flags.taxonomy, flags.taxonomyColumn, flags.format);
+        command.Add(flags.taxonomy, flags.taxonomyColumn, flags.format, flags.tree, flags.treeName);
         flags.thresholds.AddTo(command);
         flags.style.AddTo(command);
         command.Add(flags.threads, flags.quiet);
@@ -104,6 +109,9 @@ internal sealed class ReleaseCommand
         var earlier = parsed.GetValue(previous) is { } earlierFolder ? new PreviousRelease(earlierFolder) : null;
         var lineages = new CuratedLineages(parsed.GetValue(taxonomy), parsed.ColumnOf(taxonomyColumn, taxonomy));
         var curation = new Curation(new(parsed.GetValue(keep)), new(parsed.GetValue(block)), new(parsed.GetValue(prefer)), lineages);
+        var (treePath, arbTree) = (parsed.GetValue(tree), TreeFlags.ReadName(parsed, treeName, tree));
+        treePath = Directory.Exists(treePath) ? Path.Combine(treePath, ReleaseFormat.GuideTreeFile) : treePath;
+        var earlierTree = treePath is null ? null : TreeFile.Read(treePath, arbTree, Messages.Notice);
         using var writer = new ReleaseWriter(folder, parsed.GetValue(threads));
         using var spool = writer.CreateSpool();
         var release = new Release(thresholds.Read(parsed), curation, spool);
@@ -113,12 +121,23 @@ internal sealed class ReleaseCommand
         Array.ForEach([.. warnings.OfType<string>()], Messages.Notice);
         Step("Reading the rows", progress => release.ReadAlignments(rowFiles, progress));
         Step("Clustering", release.Cluster);
-        Step("Writing", progress => sets = writer.WriteSets(release, extension, style.Read(parsed), progress, Messages.Notice));
+        CarriedTree? carried = null;
+        if (earlierTree is not null)
+        {
+            Step("Placing",
+                progress => carried = CarriedTree.Of(earlierTree, treePath!, release, parsed.GetValue(threads), progress, Messages.Notice));
+        }
+
+        Step("Writing", progress => sets = writer.WriteSets(release, carried, extension, style.Read(parsed), progress, Messages.Notice));
         var changes = earlier is null ? null : writer.WriteChanges(earlier.ChangesIn(release));
         writer.Complete(release, sets);
         if (!parsed.GetValue(quiet))
         {
             Summarise(release, sets, changes, folder);
+            if (carried is not null)
+            {
+                Messages.Line($"The guide tree keeps {carried.Kept:N0} tips, loses {carried.Pruned:N0} and gains {carried.Added:N0}.");
+            }
         }
 
         void Step(string label, Action<StepProgress> work)

@@ -60,6 +60,7 @@ internal sealed class SubmitCommand
         command.Topic("Running");
         command.Add(flags.priority, flags.detach, flags.batchBases, flags.threads, flags.quiet);
         flags.alignFlags.AddTo(command);
+        command.Subcommands.Add(MsaCommand.CreateForCluster());
         command.SetAction(parsed => flags.RunAsync(parsed).GetAwaiter().GetResult());
         return command.WithExamples(
             "ribomesh submit -r reference.fasta -i queries.fasta -o aligned.fasta --report report.tsv",
@@ -68,6 +69,8 @@ internal sealed class SubmitCommand
             "ribomesh job fetch $job --wait -o aligned.fasta.gz",
             "# With a reference that the cluster keeps, and before other jobs",
             "ribomesh submit -r @silva-138 -i reads.fastq.gz -o aligned.fasta.gz --priority 10",
+            "# Without a reference; `ribomesh submit --msa --help` has its flags",
+            "ribomesh submit --msa -i genes.fasta -o reference.fasta",
             "# From S3 to S3, with nothing passing through this machine",
             "ribomesh submit -r silva.index -i 's3://lab/run7/*.fastq.gz' -o s3://lab/results/run7.fasta.zst --detach");
     }

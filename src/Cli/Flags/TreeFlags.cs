@@ -8,9 +8,11 @@ namespace Ribomesh.Cli.Flags;
 /// <summary>Placing the queries on the reference's tree. Each of these flags switches it on.</summary>
 internal sealed class TreeFlags : IFlagGroup
 {
-    private readonly Option<string> tree = Flag.File("--tree", "Place the queries on this tree of the reference's rows: Newick, or an ARB database.");
+    private readonly Option<string> tree =
+        Flag.File("--tree", "Place the queries on this tree of the reference's rows: Newick, or an ARB database.");
     private readonly Option<string> name = ArbTreeName();
-    private readonly Choice<TreeMethod> method = new("--placement", "How edges are scored. Without --tree, on the tree that the index holds.");
+    private readonly Choice<TreeMethod> method =
+        new("--placement", "How edges are scored. Without --tree, on the tree that the index holds.");
     private readonly Option<string> model = new("--tree-model")
     {
         Description = "Fit nothing: use the tree's lengths and this model, GTR{AC/AG/AT/CG/CT/GT}+FU{A/C/G/T}+G4{SHAPE}.",
@@ -37,7 +39,8 @@ internal sealed class TreeFlags : IFlagGroup
             return options;
         }
 
-        var chosen = new TreeOptions { Method = method.Read(parsed), Model = parsed.GetValue(model), ArbTree = ReadName(parsed, name, tree) };
+        var chosen =
+            new TreeOptions { Method = method.Read(parsed), Model = parsed.GetValue(model), ArbTree = ReadName(parsed, name, tree) };
         try
         {
             chosen.Validate();

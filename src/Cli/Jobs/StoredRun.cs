@@ -20,6 +20,11 @@ internal sealed class StoredRun(JobClient job, JobSpec spec, JobWaiting waiting)
     /// <exception cref="RibomeshException">The job has not computed what an output shows.</exception>
     public async Task<Run> OpenAsync(OutputOptions outputs)
     {
+        if (spec.Kind == JobKinds.Msa)
+        {
+            throw new RibomeshException(MsaKind.NoOutputs);
+        }
+
         var options = AlignOptions.FromJson(spec.Options.GetRawText());
         if (!options.KeepConfidence && outputs.Require(options).KeepConfidence)
         {

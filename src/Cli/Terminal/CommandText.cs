@@ -13,7 +13,7 @@ internal static class CommandText
     public static string Usage(Command command)
     {
         List<string> words = [FullName(command), .. command.Arguments.Select(Signature)];
-        words.AddRange(command.Subcommands.Count > 0 ? ["<command>"] : []);
+        words.AddRange(command.Subcommands.Count > 0 ? [command.Action is null ? "<command>" : "[<command>]"] : []);
         words.AddRange(command.Options.Count > 0 ? ["[options]"] : []);
         return string.Join(' ', words);
     }

@@ -28,12 +28,14 @@ internal sealed class TreeStage : IStage, IOpensStage
         var path = inputs.Attachments.GetValueOrDefault(Attachment.Tree);
         if (inputs.Options.Tree is not { } options)
         {
-            return path is null ? null : throw new RibomeshException("a tree is attached, but the options lack analysis.tree; set it to {}");
+            return path is null ? null
+                : throw new RibomeshException("a tree is attached, but the options lack analysis.tree; set it to {}");
         }
 
         var guide = path is null
             ? GuideTree.Of(inputs.Reference) ?? throw new RibomeshException(
-                "placing needs the reference's tree; give it with --tree, as Newick or an ARB database, or store it with `ribomesh index --tree`")
+                "placing needs the reference's tree; give it with --tree, as Newick or an ARB database, "
+                + "or store it with `ribomesh index --tree`")
             : new GuideTree(TreeFile.Read(path, options.ArbTree, inputs.Warn), path, inputs.Reference, inputs.Warn);
         return new TreeStage(guide, Fit(guide, options, inputs), inputs.HasSearchDatabase ? null : inputs.Taxonomy);
     }

@@ -1,5 +1,6 @@
 using Ribomesh.Formats.Arb;
 using Ribomesh.Formats.Compact;
+using Ribomesh.Formats.Trees;
 using Ribomesh.Formats.Writing;
 using Ribomesh.IO;
 using Ribomesh.Sequences;
@@ -36,6 +37,9 @@ internal abstract class AlignmentWriter(Stream stream) : IDisposable
             AlignmentFormat.Compact => new CompactWriter(stream, width, style.Alphabet, annotations),
             _ => new FastaWriter(stream, width, style),
         };
+
+    /// <summary>A tree of the rows, to be set before the first. Only ARB has a place for it.</summary>
+    public PhyloTree? Tree { get; set; }
 
     public abstract void Write(SequenceRecord record);
 

@@ -128,7 +128,8 @@ internal static class ReportColumns
         .. When(
             run.Tree is not null,
             Integer("tree_edge", result => result.Findings?.Tree?.Best.Edge, "The query's best edge of the tree, numbered as in jplace."),
-            Number("tree_edge_weight", 4, result => result.Findings?.Tree?.Best.Weight, "That edge's share of the likelihood, from 0 to 1."),
+            Number("tree_edge_weight", 4, result => result.Findings?.Tree?.Best.Weight,
+                "That edge's share of the likelihood, from 0 to 1."),
             Number("tree_pendant_length", 6, result => result.Findings?.Tree?.Best.Pendant, "The length of the query's own branch.")),
         .. When(
             run.Tree is { HasTaxa: true },

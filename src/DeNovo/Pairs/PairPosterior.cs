@@ -34,7 +34,7 @@ internal sealed class PairPosterior
         gapsY.AsSpan().Fill(One);
         foreach (var match in matches)
         {
-            var probability = Math.Min(One, (int)(match.Probability * One + 0.5f));
+            var probability = InUnits(match.Probability);
             var entry = --starts[match.X];
             (targets[entry], probabilities[entry]) = (match.Y, (ushort)probability);
             gapsX[match.X] = (ushort)Math.Max(0, gapsX[match.X] - probability);
@@ -56,6 +56,8 @@ internal sealed class PairPosterior
     public ushort[] GapsX { get; }
 
     public ushort[] GapsY { get; }
+
+    public static int InUnits(float probability) => Math.Min(One, (int)(probability * One + 0.5f));
 
     public int this[int row, int column]
     {

@@ -54,7 +54,8 @@ internal sealed class FrameReader : IDisposable
     private static RibomeshException Undecodable(Frame frame, Exception cause) =>
         new($"records {frame.Records.First + 1} to {frame.Records.End} of the job cannot be decoded; submit it again with ribomesh", cause);
 
-    private IEnumerable<T> Decode<T>(Frame frame, int version, Func<ByteReader, T> read)
+    /// <summary>The records of a frame of any kind of job, in an encoding of up to this version.</summary>
+    public IEnumerable<T> Decode<T>(Frame frame, int version, Func<ByteReader, T> read)
     {
         var reader = Guarded(frame, Unpack, frame);
         if (Guarded(frame, bytes => bytes.Byte(), reader) is var found && found > version)

@@ -52,6 +52,21 @@ internal sealed class FrameWriter : IDisposable
         return Pack(FrameKind.Result, new RecordRange(first, statuses.Count), RefusalTally.Of(statuses));
     }
 
+    /// <summary>
+    /// The frame of another kind of job, whose records <paramref name="write"/> encodes by their numbers. None is refused.
+    /// </summary>
+    public byte[] Of(FrameKind kind, RecordRange records, byte version, Action<ByteWriter, long> write)
+    {
+        plain.Clear();
+        plain.Byte(version);
+        for (var record = records.First; record < records.End; record++)
+        {
+            write(plain, record);
+        }
+
+        return Pack(kind, records, []);
+    }
+
     public void Dispose() => compressor.Dispose();
 
     private byte[] Pack(FrameKind kind, RecordRange records, ReadOnlySpan<byte> tally)

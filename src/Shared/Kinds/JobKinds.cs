@@ -23,9 +23,9 @@ internal interface IJobKind
 /// <summary>The kinds of job. Jobs store these names, so none may change.</summary>
 internal static class JobKinds
 {
-    public const string Align = "align";
+    public const string Align = "align", Msa = "msa";
 
-    private static readonly Dictionary<string, IJobKind> All = new() { [Align] = new AlignKind() };
+    private static readonly Dictionary<string, IJobKind> All = new() { [Align] = new AlignKind(), [Msa] = new MsaKind() };
 
     /// <summary>The jobs of version 0.1.0 name no kind.</summary>
     public static string NameOf(string stored) => stored.Length > 0 ? stored : Align;

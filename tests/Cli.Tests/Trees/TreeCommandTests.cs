@@ -30,7 +30,8 @@ public sealed class TreeCommandTests(Browser browser) : IClassFixture<Browser>, 
         var report = Tables.Read(scratch["a.tsv"]);
         Assert.Equal(
             report.Show("name", "tree_edge"),
-            jplace.RootElement.GetProperty("placements").EnumerateArray().Select(query => $"{query.GetProperty("n")[0]} {query.GetProperty("p")[0][0]}"));
+            jplace.RootElement.GetProperty("placements").EnumerateArray()
+                .Select(query => $"{query.GetProperty("n")[0]} {query.GetProperty("p")[0][0]}"));
         var phyla = report.Select(line => (Tree: line["tree_taxon"].Split(';'), Own: line["taxonomy"].Split(';')))
             .Where(pair => pair.Tree.Length > 1 && pair.Own.Length > 1).ToList();
         Assert.True(phyla.Count(pair => pair.Tree[1] == pair.Own[1]) > 80);
@@ -62,7 +63,8 @@ public sealed class TreeCommandTests(Browser browser) : IClassFixture<Browser>, 
         var rows = File.ReadLines(Checkout.ExampleTaxonomy).Select(line => line.Split('\t')).Where(cells => names.Contains(cells[0]))
             .Select(cells => (string[])[.. cells[1].TrimEnd(';').Split(';'), cells[0]]);
         string Below(IEnumerable<string[]> paths) => "(" + string.Join(
-            ',', paths.GroupBy(path => path[0]).Select(taxon => taxon.First().Length == 1 ? taxon.Key : Below(taxon.Select(path => path[1..])))) + ")";
+            ',', paths.GroupBy(path => path[0])
+                .Select(taxon => taxon.First().Length == 1 ? taxon.Key : Below(taxon.Select(path => path[1..])))) + ")";
         scratch.Write("tree.nwk", Below(rows) + ";");
     }
 }

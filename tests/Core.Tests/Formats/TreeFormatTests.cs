@@ -76,7 +76,8 @@ public sealed class TreeFormatTests : IDisposable
         var path = scratch.Write("trees.arb", Database.Replace("^A", "\u0001"));
         string Refusal(string? name) => Assert.Throws<RibomeshException>(() => TreeFile.Read(path, name, Assert.Fail)).Message;
 
-        Assert.Equal("(a:0.1,(b:0.3,(c:0.5,d:0.6)'Inner group':0.4)87%:0.2);", NewickWriter.ToText(TreeFile.Read(path, "tree_first", Assert.Fail)));
+        Assert.Equal(
+            "(a:0.1,(b:0.3,(c:0.5,d:0.6)'Inner group':0.4)87%:0.2);", NewickWriter.ToText(TreeFile.Read(path, "tree_first", Assert.Fail)));
         Assert.Contains("has the trees tree_first, tree_second; choose one", Refusal(null));
         Assert.Contains("a tree is malformed", Refusal("tree_second"));
     }

@@ -15,7 +15,8 @@ internal sealed class BranchCurve(Substitutions model, int mostStrips)
 
     // By strip: the likelihood with no branch in A, and the factors of the three terms of `Substitutions` in C, G and T.
     private readonly BaseVectors[] factors = new BaseVectors[mostStrips];
-    private readonly BaseVectors[] left = Array.ConvertAll(model.Left, BaseVectors.Of), right = Array.ConvertAll(model.Right, BaseVectors.Of);
+    private readonly BaseVectors[] left = Array.ConvertAll(model.Left, BaseVectors.Of);
+    private readonly BaseVectors[] right = Array.ConvertAll(model.Right, BaseVectors.Of);
 
     /// <param name="point">For each of the strips, the chance of each base at the branching point.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -120,6 +121,7 @@ internal sealed class BranchCurve(Substitutions model, int mostStrips)
             whole *= product[lane];
         }
 
-        return (PortableMath.Log(whole) + Vector256.Sum(exponents) * PortableMath.Ln2, BaseVectors.Total(slope), BaseVectors.Total(curvature));
+        return (PortableMath.Log(whole) + Vector256.Sum(exponents) * PortableMath.Ln2, BaseVectors.Total(slope),
+            BaseVectors.Total(curvature));
     }
 }

@@ -40,10 +40,11 @@ internal sealed class GuideTree
         index.StoredExtra(TreeExtra) is { } newick ? NewickReader.Read(Encoding.UTF8.GetString(newick), index.File.Name) : null;
 
     /// <summary>The tree that an index holds, with its model, or null. What does not match was said when it was stored.</summary>
-    public static GuideTree? Of(ReferenceIndex index) => StoredIn(index) is not { } tree ? null : new(tree, index.File.Name, index, _ => { })
-    {
-        StoredFit = index.StoredExtra(FitExtra) is { } bytes ? TreeFit.Read(new TaggedFields(bytes)) : null,
-    };
+    public static GuideTree? Of(ReferenceIndex index) =>
+        StoredIn(index) is not { } tree ? null : new(tree, index.File.Name, index, _ => { })
+        {
+            StoredFit = index.StoredExtra(FitExtra) is { } bytes ? TreeFit.Read(new TaggedFields(bytes)) : null,
+        };
 
     /// <summary>What makes an index hold a tree.</summary>
     public static IndexExtra[] Extras(PhyloTree tree, string name, Action<string> warn)
@@ -80,7 +81,9 @@ internal sealed class GuideTree
     private static string Some(List<string> names) =>
         string.Join(", ", names.Take(NamesShown).Select(name => $"'{name}'")) + (names.Count > NamesShown ? ", ..." : "");
 
-    /// <summary>Programs that write trees keep a whole header, or turn its blanks into underscores, or the name's underscores into blanks.</summary>
+    /// <summary>
+    /// Programs that write trees keep a whole header, or turn its blanks into underscores, or the name's underscores into blanks.
+    /// </summary>
     private static int RowOf(string label, ReferenceIndex index)
     {
         foreach (var name in (string[])[label, label.Replace(' ', '_'), label.Split(' ')[0]])
@@ -111,7 +114,8 @@ internal sealed class GuideTree
             }
             else if (tipOfRow[row] != ForkTree.None)
             {
-                throw new RibomeshException($"{name}: two tips stand for the row '{index.Name(row)}'; give each row one tip, and a name of its own");
+                throw new RibomeshException(
+                    $"{name}: two tips stand for the row '{index.Name(row)}'; give each row one tip, and a name of its own");
             }
             else
             {
@@ -123,7 +127,8 @@ internal sealed class GuideTree
         if (matched < 2)
         {
             throw new RibomeshException($"{name}: fewer than two tips are rows of the reference, whose first is '{index.Name(0)}'"
-                + (strangers.Count > 0 ? $", while the tree has {Some(strangers)}" : "") + "; give the tree that was built from these rows");
+                + (strangers.Count > 0 ? $", while the tree has {Some(strangers)}" : "")
+                    + "; give the tree that was built from these rows");
         }
 
         if (strangers.Count > 0)

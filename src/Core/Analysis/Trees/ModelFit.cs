@@ -9,7 +9,9 @@ namespace Ribomesh.Analysis.Trees;
 /// </summary>
 internal sealed class ModelFit
 {
-    /// <summary>The tips that all parameters are fitted on, and those that the scale is tried on again. Both are spread over the tree.</summary>
+    /// <summary>
+    /// The tips that all parameters are fitted on, and those that the scale is tried on again. Both are spread over the tree.
+    /// </summary>
     private const int TipsForModel = 300, TipsForScale = 2000;
 
     /// <summary>The parameters are the logarithms of five exchange rates (G-T has 1), of the shape, and of the scale.</summary>
@@ -101,7 +103,9 @@ internal sealed class ModelFit
         return Each(i => rows[i][Parameters] / rows[i][i]);
     }
 
-    /// <summary>The update of Broyden, Fletcher, Goldfarb and Shanno: the curvature that explains how far the slopes fell over a move.</summary>
+    /// <summary>
+    /// The update of Broyden, Fletcher, Goldfarb and Shanno: the curvature that explains how far the slopes fell over a move.
+    /// </summary>
     private static void Correct(double[][] curvature, double[] move, double[] fall, bool isFirst)
     {
         var expected = Each(i => Dot(curvature[i], move));
@@ -177,7 +181,8 @@ internal sealed class ModelFit
         var atWhole = Evaluate(whole);
         var move = Each(i => whole[i] - point[i]);
         var (promised, gained) = (Dot(gradient, move), atWhole.Total - here.Total);
-        var top = Moved(point, move, gained < promised ? Math.Clamp(promised / (2 * (promised - gained)), 0, LongestStretch) : LongestStretch);
+        var top = Moved(
+            point, move, gained < promised ? Math.Clamp(promised / (2 * (promised - gained)), 0, LongestStretch) : LongestStretch);
         return Evaluate(top) is var atTop && atTop.Total > atWhole.Total ? (top, atTop) : (whole, atWhole);
     }
 

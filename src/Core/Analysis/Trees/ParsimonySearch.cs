@@ -6,7 +6,9 @@ namespace Ribomesh.Analysis.Trees;
 /// <summary>A query's base at one of the <see cref="TreeSites"/>, with the chance that it belongs there.</summary>
 internal readonly record struct SiteBase(int Site, byte Mask, float Confidence);
 
-/// <summary>Finds the edges on which a query adds the fewest changes, by spreading out from its relatives' tips. One for each thread.</summary>
+/// <summary>
+/// Finds the edges on which a query adds the fewest changes, by spreading out from its relatives' tips. One for each thread.
+/// </summary>
 internal sealed class ParsimonySearch(ForkTree tree, ParsimonySets sets)
 {
     /// <summary>Parsimony has no fractions, so it leaves out a base that is more likely misplaced than not.</summary>

@@ -75,7 +75,9 @@ internal sealed class PartialStore
         return copy;
     }
 
-    /// <summary>The forks to store, children first, each with the next stored one above it. The root is no more than such an ancestor.</summary>
+    /// <summary>
+    /// The forks to store, children first, each with the next stored one above it. The root is no more than such an ancestor.
+    /// </summary>
     private static List<(int Node, int Ancestor)> Spread(ForkTree tree, int spacing)
     {
         // The forks that must be computed to get each node's partial, which are none for a stored one.

@@ -20,7 +20,8 @@ internal sealed class PositionCurve(Substitutions model, int mostBlocks)
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(
-        ReadOnlySpan<Strip> strips, BaseVectors[] query, double pendant, BaseVectors[] atLower, BaseVectors[] atMiddle, BaseVectors[] atUpper)
+        ReadOnlySpan<Strip> strips, BaseVectors[] query, double pendant, BaseVectors[] atLower, BaseVectors[] atMiddle,
+            BaseVectors[] atUpper)
     {
         Transitions branch = default;
         model.Fill(pendant, ref branch);

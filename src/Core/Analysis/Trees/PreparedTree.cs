@@ -1,3 +1,5 @@
+using Ribomesh.Results;
+
 namespace Ribomesh.Analysis.Trees;
 
 /// <summary>What all threads need to place queries on one tree.</summary>
@@ -44,4 +46,12 @@ internal sealed class PreparedTree
 
     /// <summary>Null if the rows have no lineages.</summary>
     public CladeTaxa? Taxa { get; }
+
+    /// <summary>The edge in the numbers and lengths of the tree as it was given.</summary>
+    public EdgePlacement InGivenUnits(WeightedEdge found)
+    {
+        var ((node, score, position, pendant), weight) = found;
+        var distal = position * Guide.Forks.Length(node);
+        return new EdgePlacement(Guide.Forks.Edge(node), score + LogLikelihood, (float)weight, (float)distal, (float)(pendant / Unit));
+    }
 }

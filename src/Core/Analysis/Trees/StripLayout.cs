@@ -35,7 +35,8 @@ internal sealed class StripLayout
         for (var site = 0; site < sites.Count; site++)
         {
             var slowest = posteriors is null ? 0 : Array.FindIndex(posteriors, Categories * site, IsKept) % Categories;
-            var fastest = posteriors is null ? Categories - 1 : Array.FindLastIndex(posteriors, Categories * (site + 1) - 1, IsKept) % Categories;
+            var fastest =
+                posteriors is null ? Categories - 1 : Array.FindLastIndex(posteriors, Categories * (site + 1) - 1, IsKept) % Categories;
             (groups[Categories * slowest + fastest] ??= []).Add(site);
         }
 
@@ -110,7 +111,8 @@ internal sealed class StripLayout
             for (var i = 0; i < BaseVectors.Sites; i++)
             {
                 var site = siteOfLane[BaseVectors.Sites * strip.Block + i];
-                values[BaseVectors.Sites * strip.Index + i] = site < sites.Count ? (float)posteriors[Categories * site + strip.Category] : 1;
+                values[BaseVectors.Sites * strip.Index + i] =
+                    site < sites.Count ? (float)posteriors[Categories * site + strip.Category] : 1;
             }
 
             totals[strip.Block] += weights[strip.Index];

@@ -25,7 +25,9 @@ internal sealed class Substitutions
 {
     public const int Categories = 4, Terms = 3;
 
-    /// <summary>In substitutions a site. On an edge of no length, two different bases would be impossible. RAxML has the same bound.</summary>
+    /// <summary>
+    /// In substitutions a site. On an edge of no length, two different bases would be impossible. RAxML has the same bound.
+    /// </summary>
     public const double ShortestEdge = 1e-6;
 
     /// <summary>With <see cref="ShortestEdge"/>, these keep every product of two chances within the range of a float.</summary>

@@ -57,7 +57,8 @@ internal sealed class TreeLikelihood
             for (var category = 0; category < Categories; category++)
             {
                 var strip = Categories * block + category;
-                ofSite[category] = PortableMath.Log((root[strip] * frequencies).Sum[lane] / Categories) + exponents[strip][lane] * PortableMath.Ln2;
+                ofSite[category] =
+                    PortableMath.Log((root[strip] * frequencies).Sum[lane] / Categories) + exponents[strip][lane] * PortableMath.Ln2;
             }
 
             logs[site] = ToShares(ofSite);

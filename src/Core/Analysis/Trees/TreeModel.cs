@@ -38,7 +38,8 @@ internal sealed partial record TreeModel(double[] Exchanges, double[] Frequencie
     private static double[] Numbers(Group group)
     {
         var numbers = Array.ConvertAll(
-            group.Value.Split('/'), word => double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : 0);
+            group.Value.Split('/'), word =>
+                double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : 0);
         return Array.TrueForAll(numbers, number => number is > 1e-15 and < 1e15) ? numbers : [];
     }
 

@@ -37,15 +37,14 @@ internal sealed class TreePlacer
         FindStarts(query);
         var found = finder.Find(bases, starts);
         List<EdgePlacement> edges = [];
-        foreach (var ((node, score, position, pendant), weight) in found)
+        foreach (var edge in found)
         {
-            if (edges.Count == MostEdges || (edges.Count > 0 && weight < LeastWeight && weight < found[0].Weight))
+            if (edges.Count == MostEdges || (edges.Count > 0 && edge.Weight < LeastWeight && edge.Weight < found[0].Weight))
             {
                 break;
             }
 
-            var (total, distal) = (score + tree.LogLikelihood, position * guide.Forks.Length(node));
-            edges.Add(new EdgePlacement(guide.Forks.Edge(node), total, (float)weight, (float)distal, (float)(pendant / tree.Unit)));
+            edges.Add(tree.InGivenUnits(edge));
         }
 
         return new TreePlacement([.. edges], tree.Taxa?.Of(found));

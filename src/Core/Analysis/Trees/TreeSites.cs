@@ -51,7 +51,8 @@ internal sealed class TreeSites
         {
             if (siteOfColumn[slot.Column] != NoSite)
             {
-                (counts[0], counts[1], counts[2], counts[3]) = (counts[0] + slot.A, counts[1] + slot.C, counts[2] + slot.G, counts[3] + slot.T);
+                (counts[0], counts[1], counts[2], counts[3]) =
+                    (counts[0] + slot.A, counts[1] + slot.C, counts[2] + slot.G, counts[3] + slot.T);
             }
         }
 
@@ -59,7 +60,9 @@ internal sealed class TreeSites
         return Array.ConvertAll(counts, count => count / total);
     }
 
-    /// <summary>A row's mask at each site. A gap says nothing, so it is N, as is all of <see cref="ForkTree.None"/> and past the sites.</summary>
+    /// <summary>
+    /// A row's mask at each site. A gap says nothing, so it is N, as is all of <see cref="ForkTree.None"/> and past the sites.
+    /// </summary>
     public void Read(int row, Span<byte> masks)
     {
         if (row == ForkTree.None)

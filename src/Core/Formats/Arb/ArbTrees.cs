@@ -26,7 +26,8 @@ internal static class ArbTrees
         {
             var sections = new Dictionary<string, ArbNode>();
             _ = reader.Species(sections).Count();
-            var trees = (sections.GetValueOrDefault(ArbKeys.TreeData)?.Children ?? []).Where(node => node[TreeKey] is { IsText: true }).ToList();
+            var trees = (sections.GetValueOrDefault(ArbKeys.TreeData)?.Children ?? []).Where(node => node[TreeKey] is { IsText: true })
+                .ToList();
             var known = string.Join(", ", trees.Select(tree => tree.Key));
             var chosen = (wanted, trees) switch
             {
@@ -55,7 +56,9 @@ internal static class ArbTrees
         }
     }
 
-    /// <summary>Writes the section of trees, with one tree of two tips or more. ARB has only forks, so more children become a ladder.</summary>
+    /// <summary>
+    /// Writes the section of trees, with one tree of two tips or more. ARB has only forks, so more children become a ladder.
+    /// </summary>
     public static void Write(ArbOutput nodes, string name, PhyloTree tree)
     {
         var text = new StringBuilder();
@@ -84,7 +87,8 @@ internal static class ArbTrees
             }
 
             forks++;
-            text.Append(CultureInfo.InvariantCulture, $"N{LengthOf(children[0]):R},{(children.Length == 2 ? LengthOf(children[1]) : 0):R};");
+            text.Append(CultureInfo.InvariantCulture,
+                $"N{LengthOf(children[0]):R},{(children.Length == 2 ? LengthOf(children[1]) : 0):R};");
             waiting.Push(children.Length == 2 ? (children[1], 0) : (next.Node, next.FirstChild + 1));
             waiting.Push((children[0], 0));
         }
@@ -104,7 +108,8 @@ internal static class ArbTrees
     }
 
     /// <summary>Such as "0.98", "87%" or "95/100".</summary>
-    private static bool IsSupport(string label) => label.Length > 0 && !label.AsSpan().ContainsAnyExcept("0123456789.%/");
+    private static bool IsSupport(string label) =>
+        label.Length > 0 && label.All(symbol => symbol is (>= '0' and <= '9') or '.' or '%' or '/');
 
     /// <summary>A fork's label is its group's name, or else its remark.</summary>
     private static PhyloTree Parse(string text, Dictionary<string, string> groups)

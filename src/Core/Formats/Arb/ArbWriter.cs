@@ -14,7 +14,7 @@ internal sealed class ArbWriter(
     Stream stream, int width, RowStyle style, AlignmentAnnotations annotations, Action<string>? warn, int protection)
     : AlignmentWriter(stream)
 {
-    private const string NucleotideName = "ali_16s", ProteinName = "ali_protein";
+    private const string NucleotideName = "ali_16s", ProteinName = "ali_protein", TreeName = "tree_guide";
     private const int LongestKey = 64;
 
     private readonly RowNames names = new(AlignmentFormat.Arb, warn);
@@ -24,6 +24,9 @@ internal sealed class ArbWriter(
     private readonly OrderedDictionary<string, (string Key, bool AreIntegers, bool AreFloats)> keys = [];
     private readonly HashSet<string> usedKeys =
         new(StringComparer.OrdinalIgnoreCase) { FieldNames.Name, FieldNames.FullName, NucleotideName, ProteinName };
+
+    // The name that each row got, by its own, for the tips of a tree.
+    private readonly Dictionary<string, string> writtenNames = [];
     private long uracils;
     private long thymines;
     private long proteins;
@@ -35,6 +38,11 @@ internal sealed class ArbWriter(
     public override void Write(SequenceRecord record)
     {
         var name = names.Next(record.Header);
+        if (Tree is not null)
+        {
+            writtenNames.TryAdd(record.Name, SequenceRecord.Text(name));
+        }
+
         var description = RowNames.DescriptionOf(record.Header);
         var fields = record.Fields.Where(field => field.Value.Length > 0).ToList();
         var fullName = fields.Find(field => field.Key == FieldNames.FullName).Value;
@@ -73,8 +81,14 @@ internal sealed class ArbWriter(
         WritePresets(nodes);
         WriteSpecies(nodes);
         WriteSais(nodes);
+        if (Tree is { } tree)
+        {
+            ArbTrees.Write(
+                nodes, TreeName, tree.WithLabels(node => tree.IsTip(node) ? writtenNames[tree.Label(node)] : tree.Label(node)));
+        }
+
         body.Flush();
-        nodes.WriteHeader(Output, sections: 3);
+        nodes.WriteHeader(Output, sections: Tree is null ? 3 : 4);
         for (long offset = 0; offset < spool.Length;)
         {
             var part = Output.Take((int)Math.Min(spool.Length - offset, 128 << 10));

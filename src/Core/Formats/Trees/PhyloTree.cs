@@ -44,11 +44,15 @@ internal sealed class PhyloTree
     /// <summary>A tip's name; an inner node's support value or group name, or nothing.</summary>
     public string Label(int node) => labels[node];
 
-    public PhyloTree WithLengths(Func<int, double> length) => new(firstChildren, children, [.. Enumerable.Range(0, Count).Select(length)], labels);
+    public PhyloTree WithLengths(Func<int, double> length) =>
+        new(firstChildren, children, [.. Enumerable.Range(0, Count).Select(length)], labels);
 
-    public PhyloTree WithLabels(Func<int, string> label) => new(firstChildren, children, lengths, [.. Enumerable.Range(0, Count).Select(label)]);
+    public PhyloTree WithLabels(Func<int, string> label) =>
+        new(firstChildren, children, lengths, [.. Enumerable.Range(0, Count).Select(label)]);
 
-    /// <summary>The tree of some tips, in their order. The two edges at a node that has one child left become one. Null if none is kept.</summary>
+    /// <summary>
+    /// The tree of some tips, in their order. The two edges at a node that has one child left become one. Null if none is kept.
+    /// </summary>
     public PhyloTree? Pruned(Func<int, bool> keepsTip)
     {
         var builder = new Builder();
@@ -72,7 +76,8 @@ internal sealed class PhyloTree
             }
             else
             {
-                standIns[node] = kept.Count > 0 || (IsTip(node) && keepsTip(node)) ? builder.Add(labels[node], lengths[node], kept) : NoNode;
+                standIns[node] =
+                    kept.Count > 0 || (IsTip(node) && keepsTip(node)) ? builder.Add(labels[node], lengths[node], kept) : NoNode;
             }
         }
 

@@ -29,7 +29,8 @@ internal static class TreeFile
 
         if (arbTree is not null)
         {
-            throw new RibomeshException($"{file.Name} is not an ARB database, so it has no tree '{arbTree}' to choose; leave out --tree-name");
+            throw new RibomeshException(
+                $"{file.Name} is not an ARB database, so it has no tree '{arbTree}' to choose; leave out --tree-name");
         }
 
         return NewickReader.Read(ReadText(file), file.Name, warn);

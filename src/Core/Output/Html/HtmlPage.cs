@@ -21,7 +21,8 @@ internal static class HtmlPage
     public static void Write(Stream output, string title, string script, Action<Utf8JsonWriter> writeData)
     {
         var style = Resource("page.css");
-        var code = string.Join('\n', "'use strict';", Resource("page.js"), Resource("viewer.js"), Resource("tree-view.js"), Resource(script));
+        var code = string.Join(
+            '\n', "'use strict';", Resource("page.js"), Resource("viewer.js"), Resource("tree-view.js"), Resource(script));
         output.Write(Encoding.UTF8.GetBytes($"""
             <!doctype html>
             <html lang="en">

@@ -47,7 +47,8 @@ function treeView({ top, places, taxon }, queryName) {
     places.length > 1 && 'circles mark the edges it may be on', elsewhere > 0 && `${counted(elsewhere, 'such edge')} outside the picture`];
   return html('figure', { class: 'tree' },
     html('figcaption', { class: 'quiet' }, caption.filter(Boolean).join(' · ')),
-    html('div', { class: 'sideways' }, svg('svg', { width: treeWidth + nameWidth, height: y(lines) + margin, role: 'img', 'aria-label': caption[0] },
+    html('div', { class: 'sideways' },
+        svg('svg', { width: treeWidth + nameWidth, height: y(lines) + margin, role: 'img', 'aria-label': caption[0] },
       nodes.map(drawNode),
       svg('path', { class: 'query', d: `M${x(branching)} ${y(nodeOf(best).line)}V${y(queryLine)}H${x(branching + best.pendant)}` }),
       label(branching + best.pendant, queryLine, queryName, 'query'),

@@ -56,7 +56,8 @@ internal sealed class GraftedTreeSink : IResultSink
         file.Stream.Write(Encoding.UTF8.GetBytes(NewickWriter.ToText(Grafting.Onto(tree, grafts)) + "\n"));
         if (renamed > 0)
         {
-            warn?.Invoke($"{file.Name}: the tree already had the names of {renamed:N0} queries, so they got a number, as in '{firstRenamed}'");
+            warn?.Invoke(
+                $"{file.Name}: the tree already had the names of {renamed:N0} queries, so they got a number, as in '{firstRenamed}'");
         }
     }
 

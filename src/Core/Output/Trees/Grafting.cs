@@ -39,5 +39,6 @@ internal static class Grafting
     public static double Distal(PhyloTree tree, EdgePlacement place) => Math.Min(Short(place.Distal), Math.Max(0, tree.Length(place.Edge)));
 
     /// <summary>To the digits that a float has.</summary>
-    private static double Short(double length) => double.Parse(length.ToString("G7", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    private static double Short(double length) =>
+        double.Parse(length.ToString("G7", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

@@ -77,7 +77,7 @@ internal static class ProbeTables
                     var last = assay.Parts[^1].Rows[row].Hit.Position + assay.Parts[^1].Oligo.Masks.Length - 1;
                     table.Integer(assay.Parts.Sum(part => part.Rows[row].Hit.Mismatches)).Integer(first + 1).Integer(last + 1);
                     table.Integer(columns[first] + 1).Integer(columns[last] + 1);
-                    table.Text(string.Join('+', assay.Parts.Select(part => Spell(part, masks, part.Rows[row].Hit))));
+                    table.Text(string.Join('+', assay.Parts.Select(part => Spell(part.Oligo, part.Reverse, masks, part.Rows[row].Hit))));
                 }
                 else
                 {
@@ -99,15 +99,15 @@ internal static class ProbeTables
     };
 
     /// <summary>The row's bases as the oligo would be written, with mismatches in lower case.</summary>
-    private static string Spell(OligoSurvey survey, byte[] masks, OligoHit hit)
+    public static string Spell(Oligo oligo, bool reverse, byte[] masks, OligoHit hit)
     {
-        var faced = masks[hit.Position..(hit.Position + survey.Oligo.Masks.Length)];
-        if (survey.Reverse)
+        var faced = masks[hit.Position..(hit.Position + oligo.Masks.Length)];
+        if (reverse)
         {
             Nucleotide.ReverseComplement(faced);
         }
 
         return string.Concat(
-            faced.Zip(survey.Oligo.Masks, (mask, allowed) => (char)(Nucleotide.Letter(mask) | ((mask & ~allowed) == 0 ? 0 : 0x20))));
+            faced.Zip(oligo.Masks, (mask, allowed) => (char)(Nucleotide.Letter(mask) | ((mask & ~allowed) == 0 ? 0 : 0x20))));
     }
 }

@@ -5,6 +5,7 @@ internal static class ReleaseFormat
 {
     public const int Version = 1;
     public const string SummaryFile = "release.json", SequencesFile = "sequences.tsv", RulesFile = "rules.tsv", ChangesFile = "changes.tsv";
+    public const string TreeExtension = ".nwk", GuideTreeFile = "ref" + TreeExtension;
 
     public static string[] SequencesColumns =>
         ["name", "set", "rule", "representative", "identity", "taxonomy", "sequence_hash", "columns_hash"];

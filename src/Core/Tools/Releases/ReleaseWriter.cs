@@ -1,9 +1,8 @@
 using System.Text;
 using System.Text.Json;
-using Ribomesh.Analysis;
 using Ribomesh.Formats;
+using Ribomesh.Formats.Trees;
 using Ribomesh.IO;
-using Ribomesh.Sequences;
 
 namespace Ribomesh.Tools.Releases;
 
@@ -39,8 +38,9 @@ internal sealed class ReleaseWriter : IDisposable
     /// <summary>On the release's own disk, since the system's temporary folder may be held in memory.</summary>
     public RowSpool CreateSpool() => new(Path.Combine(folder, "rows.partial"));
 
-    /// <summary>Writes each set's alignment, with the extension <paramref name="format"/>, and its lineages.</summary>
-    public SetSummary[] WriteSets(Release release, string format, RowStyle style, StepProgress progress, Action<string> warn)
+    /// <summary>Writes each set's alignment, with the extension <paramref name="format"/>, its lineages and its tree.</summary>
+    public SetSummary[] WriteSets(
+        Release release, CarriedTree? tree, string format, RowStyle style, StepProgress progress, Action<string> warn)
     {
         SetSummary[] sets =
         [
@@ -55,9 +55,15 @@ internal sealed class ReleaseWriter : IDisposable
             var lineages = hasTaxonomy ? Create($"{name}.tax") : null;
             using var writer =
                 AlignmentWriter.Create(rows.Stream, AlignmentFormats.FromPath(file), release.Width, style, release.Annotations, warn: warn);
+            writer.Tree = tree?.For(release, set);
+            if (writer.Tree is not null && set != ReleaseSet.Parc)
+            {
+                Create(name + ReleaseFormat.TreeExtension).Stream.Write(Encoding.UTF8.GetBytes(NewickWriter.ToText(writer.Tree) + "\n"));
+            }
+
             foreach (var member in release.Members(set))
             {
-                writer.Write(hasTaxonomy ? WithTaxonomy(release.Row(member), member.Taxonomy) : release.Row(member));
+                writer.Write(hasTaxonomy ? SubmittedFields.WithLineage(release.Row(member), member.Taxonomy) : release.Row(member));
                 var lineage = member.Taxonomy is "" ? "Unclassified" : member.Taxonomy;
                 lineages?.Stream.Write(Encoding.UTF8.GetBytes($"{member.Name}\t{lineage};\n"));
                 progress(++written, written / total);
@@ -104,10 +110,6 @@ internal sealed class ReleaseWriter : IDisposable
             Directory.Delete(folder);
         }
     }
-
-    /// <summary>The formats that have fields then carry their taxonomy, and serve as a reference by themselves.</summary>
-    private static SequenceRecord WithTaxonomy(SequenceRecord row, string taxonomy) =>
-        row with { Fields = [.. row.Fields.Where(field => field.Key != TaxonomyFile.FieldKey), new(TaxonomyFile.FieldKey, taxonomy)] };
 
     private void WriteSequences(Release release)
     {

@@ -146,7 +146,8 @@ public sealed class TreePlacementTests : IDisposable
         string[] lengths = withLengths ? [":0.1", ":0.06", ":0.035", ":0.01"] : ["", "", "", ""];
         string Below(string name, int rank) => rank == lengths.Length
             ? name
-            : $"({string.Join(',', Enumerable.Range(0, rank == 3 ? 3 : 4).Select(i => Below($"{name}{"PFG."[rank]}{i}", rank + 1) + lengths[rank]))})";
+            : "(" + string.Join(',', Enumerable.Range(0, rank == 3 ? 3 : 4)
+                .Select(i => Below($"{name}{"PFG."[rank]}{i}", rank + 1) + lengths[rank])) + ")";
         return Below("", 0) + ";";
     }
 
