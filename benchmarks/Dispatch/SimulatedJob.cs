@@ -62,7 +62,7 @@ internal sealed class SimulatedJob(CoordinatorLink link, ApiClient api, Traffic 
 
         await InsistAsync<JobSummary>(new CreateJob { Job = job.Id, Definition = Define() }, token);
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(token);
-        var reports = traffic == Traffic.Ledger ? Task.CompletedTask : ReportAsync(ended.Token);
+        var reports = traffic == Traffic.Ledger ? Task.CompletedTask : ReportAsync(WorkerService.BusyReportInterval, ended.Token);
         await Task.WhenAll([.. Enumerable.Range(0, workers).Select(worker => WorkAsync($"simulated-{worker}", token)), FetchAsync(token)]);
         await ended.CancelAsync();
         await reports.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -78,7 +78,7 @@ internal sealed class SimulatedJob(CoordinatorLink link, ApiClient api, Traffic 
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(token);
         ended.CancelAfter(time);
-        await ReportAsync(ended.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ReportAsync(WorkerService.ReportInterval, ended.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private static Part PartOf(int rendering) =>
@@ -103,13 +103,13 @@ internal sealed class SimulatedJob(CoordinatorLink link, ApiClient api, Traffic 
         };
     }
 
-    private Task ReportAsync(CancellationToken token) => Task.WhenAll(Enumerable.Range(0, workers).Select(async worker =>
+    private Task ReportAsync(TimeSpan interval, CancellationToken token) => Task.WhenAll(Enumerable.Range(0, workers).Select(async worker =>
     {
-        await Task.Delay(WorkerService.ReportInterval * worker / workers, token);
+        await Task.Delay(interval * worker / workers, token);
         while (true)
         {
             await link.AskAsync(new WorkerReport { Address = $"simulated-{worker}", Threads = 8, Version = "simulated" }, token);
-            await Task.Delay(WorkerService.ReportInterval, token);
+            await Task.Delay(interval, token);
         }
     }));
 

@@ -63,10 +63,10 @@ class Nodes:
             process.kill()
             process.wait()
 
-    def add_coordinator(self, database: str | None = None) -> subprocess.Popen[bytes]:
+    def add_coordinator(self, database: str | None = None, store: str | None = None) -> subprocess.Popen[bytes]:
         port = free_port()
         self.servers.append(f"http://127.0.0.1:{port}")
-        storage = ["--data", self.folder / "data", *(["--db", database] if database else [])]
+        storage = ["--data", self.folder / "data", *(["--db", database] if database else []), *(["--store", store] if store else [])]
         return self._add("coordinator", free_port(), "--http-port", port, *storage)
 
     def add_worker(self, threads: int) -> subprocess.Popen[bytes]:

@@ -1,16 +1,19 @@
 #!/usr/bin/env python3
 """Compares a job on a seed, a coordinator and two workers with a local run on the same cores, and reads the coordinator's peak memory.
 
-The job's time is that of `submit -o`: upload, alignment and download, on nodes that have done nothing before.
+The job's time is that of `submit -o`: upload, alignment and download, on nodes that have done nothing before. It also
+reads, in the coordinator's journal, how much of the input had been split when the first result was stored. It needs zstd.
 """
 
 import argparse
-import filecmp
+import contextlib
 import os
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
+import zlib
 from pathlib import Path
 
 from nodes import EXAMPLES, Nodes, cpu_seconds, peak_megabytes, write_distinct_reads
@@ -24,6 +27,31 @@ def timed(*command: object) -> tuple[float, float]:
     return time.monotonic() - started, after.children_user + after.children_system - before.children_user - before.children_system
 
 
+def content_hash(path: Path) -> int:
+    """Of what the file holds: a job and a local run cut it into zstd frames at different rows."""
+    checksum = 0
+    with subprocess.Popen(["zstd", "-dc", path], stdout=subprocess.PIPE) as unpacking:
+        while unpacking.stdout and (block := unpacking.stdout.read(1 << 20)):
+            checksum = zlib.crc32(block, checksum)
+    if unpacking.returncode != 0:
+        sys.exit(f"{path.name} is damaged")
+    return checksum
+
+
+def share_split_at_first_result(journal: Path) -> float:
+    """By bases. The events are protobuf, and a batch's bases are the varint of its second field."""
+
+    def bases(event: bytes) -> int:
+        varint = event[2 + event[1] + 1 :]
+        length = next(place for place, byte in enumerate(varint) if byte < 0x80) + 1
+        return sum((byte & 0x7F) << (7 * place) for place, byte in enumerate(varint[:length]))
+
+    with contextlib.closing(sqlite3.connect(journal)) as database:
+        events = database.execute("SELECT manifest, message FROM journal ORDER BY ordering").fetchall()
+    split = [bases(event) if name == "BatchAdded" else 0 for name, event in events]
+    return sum(split[: [name for name, _ in events].index("PieceFinished")]) / sum(split)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tool", type=Path, required=True, help="the ribomesh executable")
@@ -31,10 +59,12 @@ def main() -> None:
     parser.add_argument("--genes", type=Path, default=EXAMPLES / "queries.fasta", help="unaligned FASTA to cut the reads from")
     parser.add_argument("--length", type=int, default=250, help="bases in a read")
     parser.add_argument("--counts", type=int, nargs="+", default=[2_000_000, 200_000])
+    parser.add_argument("--store", help="s3://BUCKET/PREFIX of an empty store, with the AWS_* variables set; for one count")
     arguments = parser.parse_args()
     tool, threads = arguments.tool.resolve(), max(1, len(os.sched_getaffinity(0)) // 2)
 
-    print("sequences\tlocal s\tcluster s\trate ratio\tcoordinator MB\tCPU s: local; client, seed, coordinator, workers", flush=True)
+    print("sequences\tlocal s\tcluster s\trate ratio\tsplit at first result\tcoordinator MB", end="\t")
+    print("CPU s: local; client, seed, coordinator, workers", flush=True)
     for count in arguments.counts:
         with tempfile.TemporaryDirectory(prefix="ribomesh-throughput-") as name:
             folder = Path(name)
@@ -43,7 +73,7 @@ def main() -> None:
             request = ["-r", folder / "reference.index", "-i", folder / "reads.fasta", "--threads", 2 * threads, "--quiet"]
             local, local_cpu = timed(tool, "align", *request, "-o", folder / "local.fasta.zst")
             with Nodes(tool, folder / "nodes") as nodes:
-                coordinator = nodes.add_coordinator()
+                coordinator = nodes.add_coordinator(store=arguments.store)
                 nodes.add_worker(threads)
                 nodes.add_worker(threads)
                 nodes.wait_for("workers", lambda workers: len(workers) == 2)
@@ -51,10 +81,12 @@ def main() -> None:
                 cluster, client_cpu = timed(tool, "submit", *request, "--server", nodes.servers[0], "-o", folder / "cluster.fasta.zst")
                 cpu = [client_cpu, *(cpu_seconds(process) - before for process, before in zip(nodes.processes, idle))]
                 peak = peak_megabytes(coordinator)
-            if not filecmp.cmp(folder / "local.fasta.zst", folder / "cluster.fasta.zst", shallow=False):
+            early = share_split_at_first_result(folder / "nodes/data/journal.db")
+            if content_hash(folder / "local.fasta.zst") != content_hash(folder / "cluster.fasta.zst"):
                 sys.exit("the cluster's output differs from the local run's")
             shares = ", ".join(f"{seconds:.1f}" for seconds in cpu)
-            print(f"{count}\t{local:.1f}\t{cluster:.1f}\t{local / cluster:.0%}\t{peak:.0f}\t{local_cpu:.1f}; {shares}", flush=True)
+            print(f"{count}\t{local:.1f}\t{cluster:.1f}\t{local / cluster:.0%}\t{early:.1%}\t{peak:.0f}", end="\t")
+            print(f"{local_cpu:.1f}; {shares}", flush=True)
 
 
 if __name__ == "__main__":

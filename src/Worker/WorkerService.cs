@@ -16,7 +16,10 @@ internal sealed partial class WorkerService(
     /// <summary>Far beyond any record's need, since a record that is merely slow would be reported as crashed.</summary>
     private const int StallSeconds = 600;
 
+    /// <summary>The answer to a report tells of new jobs, which an idle worker should hear of soon.</summary>
     public static readonly TimeSpan ReportInterval = TimeSpan.FromMilliseconds(400);
+
+    public static readonly TimeSpan BusyReportInterval = TimeSpan.FromSeconds(1);
 
     private readonly RateMeter rate = new();
 
@@ -69,7 +72,7 @@ internal sealed partial class WorkerService(
                 await sessions.ArrangeAsync(running);
             }
 
-            await Task.WhenAny(Task.Delay(ReportInterval, time), life.Ended);
+            await Task.WhenAny(Task.Delay(sessions.Leases > 0 ? BusyReportInterval : ReportInterval, time), life.Ended);
         }
 
         // A node that the cluster has dropped cannot renew its leases, and others have them by now.

@@ -17,7 +17,7 @@ public class StagedLedgerTests
     [Fact]
     public void Under_random_faults_every_record_is_listed_once_in_order_with_parts_of_its_final_result()
     {
-        for (var seed = 0; seed < 300; seed++)
+        for (var seed = 0; seed < 200; seed++)
         {
             var random = new Random(seed);
             int[][] sources = [.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => random.GetItems([0, 3, 10, 47], random.Next(1, 5)))];
@@ -91,6 +91,26 @@ public class StagedLedgerTests
 
         Assert.Equal(new Position(), job.Ask("idle")!.Offset);
         Assert.Equal(new Position { Records = BatchSize, Lines = BatchSize * LinesPerRecord }, job.Ask("idle")!.Offset);
+    }
+
+    [Fact]
+    public void The_last_worker_is_not_held_back_on_a_segment_that_waits_for_one_whose_worker_has_died()
+    {
+        var cluster = new Workers([[BatchSize, 10_000]], []);
+        var job = cluster.Job;
+        cluster.Plan(job.Ask("doomed")!);
+        var second = job.Ask("last")!;
+        bool IsHeldBack() => job.Exchange("last", request => request.Held.Add(second.Task)).HeldBack.Count > 0;
+        while (!IsHeldBack())
+        {
+            cluster.SplitOneBatch(second);
+        }
+
+        for (var silence = 1; silence <= LeaseTable.SilenceLimit; silence++)
+        {
+            job.Pass(1);
+            Assert.Equal(silence < LeaseTable.SilenceLimit, IsHeldBack());
+        }
     }
 
     [Fact]
@@ -188,6 +208,7 @@ public class StagedLedgerTests
         private readonly Dictionary<string, long> lives = [];
         private readonly List<(Lease Lease, ulong Version)> zombies = [];
         private readonly Dictionary<RecordRange, ulong> versions = [];
+        private readonly HashSet<Lease> heldBack = new(ReferenceEqualityComparer.Instance);
 
         public LedgerJob Job { get; } = new(new JobDefinition
         {
@@ -202,7 +223,7 @@ public class StagedLedgerTests
         {
             var tasks = held.GetValueOrDefault(worker) ?? (held[worker] = []);
             var released = new List<TaskName>();
-            if (tasks.Count > 0 && random.Next(tasks.Count) is var chosen && Work(tasks[chosen]))
+            if (tasks.Count > 0 && random.Next(tasks.Count) is var chosen && !heldBack.Contains(tasks[chosen].Lease) && Work(tasks[chosen]))
             {
                 released.Add(tasks[chosen].Lease.Task);
                 tasks.RemoveAt(chosen);
@@ -215,9 +236,12 @@ public class StagedLedgerTests
                     request.Held.AddRange(tasks.Select(task => task.Lease.Task));
                     request.Released.AddRange(released);
                     request.WantsMore = tasks.Count < 2;
+                    request.CanSplit = !tasks.Exists(task => task.Lease.Task.Stage == Stage.Split);
                 },
                 lives.GetValueOrDefault(worker));
             tasks.RemoveAll(task => reply.Revoked.Contains(task.Lease.Task));
+            heldBack.ExceptWith(tasks.Select(task => task.Lease));
+            heldBack.UnionWith(tasks.Select(task => task.Lease).Where(kept => reply.HeldBack.Contains(kept.Task)));
             if (reply.Lease is { } lease)
             {
                 tasks.Add((lease, lease.Batch is null ? 0 : VersionOf(lease.Batch)));

@@ -15,6 +15,9 @@ namespace Ribomesh.Cluster.Tests;
 /// </summary>
 public class StoredFormatTests
 {
+    private const int StagedRecords = 3000;
+
+    private static readonly string StagedFixture = Checkout.PathOf("tests/Cluster.Tests/Fixtures/staged-jobs-v1.tar.gz");
     private static readonly string Fixture = Checkout.PathOf("tests/Cluster.Tests/Fixtures/store-v1.tar.gz");
 
     private static CancellationToken Token => TestContext.Current.CancellationToken;
@@ -23,11 +26,7 @@ public class StoredFormatTests
     public async Task The_journal_snapshots_batches_and_results_of_the_first_version_can_be_read()
     {
         using var cluster = new TestCluster();
-        await using (var archive = new GZipStream(File.OpenRead(Fixture), CompressionMode.Decompress))
-        {
-            await TarFile.ExtractToDirectoryAsync(archive, Directory.CreateDirectory(cluster.Data).FullName, overwriteFiles: false, Token);
-        }
-
+        await UnpackAsync(Fixture, cluster);
         var expected = JsonSerializer.Deserialize<JobStatus[]>(File.ReadAllText(Path.Combine(cluster.Data, "jobs.json")), ApiJson.Options)!;
         cluster.AddUp().Start();
 
@@ -46,14 +45,63 @@ public class StoredFormatTests
         Assert.Equal((JobState.Completed, resumed.Total, 0), (resumed.State, resumed.Done, resumed.Refused));
     }
 
+    /// <summary>Its paused job stands in the middle of its splitting, and its completed job has outputs of both sorts.</summary>
+    [Fact]
+    public async Task Jobs_that_workers_split_and_render_can_be_read_and_continued()
+    {
+        using var cluster = new TestCluster();
+        await UnpackAsync(StagedFixture, cluster);
+        cluster.AddUp().Start();
+
+        var job = new JobClient(cluster.Api, "done");
+        Assert.Equal([true, true], (await job.OutputsAsync(Token)).Select(output => output.Ready));
+        (await cluster.RunAsync("job", "fetch", job.Id, "-o", "rows.fasta")).Succeeded();
+        Assert.Equal(File.ReadAllText(Path.Combine(cluster.Data, "rows.fasta")), File.ReadAllText(cluster.Scratch["rows.fasta"]));
+        Assert.Equal(2, (await job.OutputsAsync(Token)).Length);
+
+        Assert.True((await cluster.Api.StatusAsync("paused", Token)) is { Splitting: true, Split: > 0, State: JobState.Paused });
+        await cluster.Api.ControlAsync("paused", JobAction.Resume, Token);
+        (await cluster.RunAsync("job", "fetch", "paused", "--wait", "--report", "report.tsv")).Succeeded();
+        Assert.Equal(
+            Enumerable.Range(0, StagedRecords).Select(i => $"read{i}"),
+            File.ReadLines(cluster.Scratch["report.tsv"]).Skip(1).Select(line => line.Split('\t')[0]));
+    }
+
+    /// <summary>Run with `-explicit only` to write a fixture. It never replaces one.</summary>
+    [Fact(Explicit = true)]
+    public async Task Write_the_fixture_of_staged_jobs()
+    {
+        using var cluster = new TestCluster();
+        var genes = ShortGenes().ToList();
+        cluster.Scratch.Write("rows.ref", string.Concat(genes.Select((gene, i) => $">row{i}\n{gene[..70]}--{gene[70..]}\n")));
+        cluster.Scratch.Write("reads", string.Concat(Enumerable.Range(0, StagedRecords).Select(i => $">read{i}\n{genes[i % 6]}\n")));
+        string[] submit = ["submit", "-r", "rows.ref", "--batch-bases", "3000", "-i"];
+        cluster.FullSpeed();
+        var up = cluster.AddUp().Start();
+        await cluster.WaitForWorkersAsync(1);
+        (await cluster.RunAsync([.. submit, "rows.ref", "--id", "done", "-o", "data/rows.fasta"])).Succeeded();
+        var (done, whole) = (new JobClient(cluster.Api, "done"), new OutputSpec { Output = "output", File = "rows.sto" });
+        await Wait.ForAsync("a whole output", () => done.RequestOutputAsync(whole, Token), output => output.Ready);
+
+        cluster.SlowDown(2000);
+        (await cluster.RunAsync([.. submit, "reads", "--id", "paused"])).Succeeded();
+        await cluster.WaitForJobAsync("paused", "a result", status => status.Done > 0);
+        for (var i = 0; i <= 510; i++)
+        {
+            await cluster.Api.ControlAsync("paused", i % 2 == 0 ? JobAction.Pause : JobAction.Resume, Token);
+        }
+
+        await up.TerminateAsync();
+        Directory.Delete(Path.Combine(cluster.Data, "cache"), recursive: true);
+        await PackAsync(cluster, StagedFixture);
+    }
+
     /// <summary>Run with `-explicit only` to write a fixture. It never replaces one.</summary>
     [Fact(Explicit = true)]
     public async Task Write_the_fixture()
     {
         using var cluster = new TestCluster();
-        var genes = File.ReadAllText(Checkout.ExampleQueries)
-            .Split('>')[1..7].Select(record => string.Concat(record.Split('\n')[1..])[..150]);
-        var rows = string.Concat(genes.Select((gene, i) => $">row{i}\n{gene[..70]}--{gene[70..]}\n"));
+        var rows = string.Concat(ShortGenes().Select((gene, i) => $">row{i}\n{gene[..70]}--{gene[70..]}\n"));
         cluster.Scratch.Write("rows.ref", rows);
         cluster.Scratch.Write("rows.tax", string.Concat(Enumerable.Range(0, 6).Select(i => $"row{i}\tBacteria;Genus{i};\n")));
         cluster.Scratch.Write("odd.fastq", "@empty\n\n+\n\n@poison\nACGTACGT\n+\nIIIIIIII\n@short\nAC\n+\nII\n");
@@ -79,6 +127,21 @@ public class StoredFormatTests
 
         File.WriteAllText(Path.Combine(cluster.Data, "jobs.json"), Json(await cluster.Api.ListJobsAsync(Token)));
         await coordinator.TerminateAsync();
+        await PackAsync(cluster, Fixture);
+    }
+
+    private static IEnumerable<string> ShortGenes() =>
+        File.ReadAllText(Checkout.ExampleQueries).Split('>')[1..7].Select(record => string.Concat(record.Split('\n')[1..])[..150]);
+
+    private static async Task UnpackAsync(string fixture, TestCluster cluster)
+    {
+        await using var archive = new GZipStream(File.OpenRead(fixture), CompressionMode.Decompress);
+        await TarFile.ExtractToDirectoryAsync(archive, Directory.CreateDirectory(cluster.Data).FullName, overwriteFiles: false, Token);
+    }
+
+    /// <summary>A job and the catalog must each have a snapshot in it.</summary>
+    private static async Task PackAsync(TestCluster cluster, string fixture)
+    {
         await using (var database = new SqliteConnection($"Data Source={Path.Combine(cluster.Data, "journal.db")};Pooling=false"))
         {
             await database.OpenAsync(Token);
@@ -86,8 +149,8 @@ public class StoredFormatTests
             Assert.Equal(2L, await snapshots.ExecuteScalarAsync(Token));
         }
 
-        Directory.CreateDirectory(Path.GetDirectoryName(Fixture)!);
-        await using var archive = new GZipStream(new FileStream(Fixture, FileMode.CreateNew), CompressionLevel.SmallestSize);
+        Directory.CreateDirectory(Path.GetDirectoryName(fixture)!);
+        await using var archive = new GZipStream(new FileStream(fixture, FileMode.CreateNew), CompressionLevel.SmallestSize);
         await TarFile.CreateFromDirectoryAsync(cluster.Data, archive, includeBaseDirectory: false, Token);
     }
 

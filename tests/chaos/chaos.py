@@ -3,13 +3,16 @@
 
     sudo tests/chaos/chaos.py --tool artifacts/cli/ribomesh --runs 20
 
-Odd seeds run on SQLite and even seeds on PostgreSQL. It needs Linux, root, iproute2 and PostgreSQL.
+Odd seeds run on SQLite and even seeds on PostgreSQL. It needs Linux, root, iproute2 and PostgreSQL; for --store s3, also
+minio and curl.
 To try one fault: --seed 2 --only worker_wave
+Short runs share one cluster: --store s3 --runs 20 --short die_splitting die_rendering store_outage
 """
 
 import argparse
 import contextlib
 import filecmp
+import gzip
 import os
 import random
 import shutil
@@ -24,6 +27,7 @@ from pathlib import Path
 from typing import Any
 
 from sandbox import NODE_PORT, Cluster, Node, enter_namespaces, run
+from short import SHORT_FAULTS, ShortRun
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 OUTPUTS = {"-o": "aligned.fasta", "--report": "report.tsv", "--rejects": "rejects.fasta"}
@@ -168,6 +172,13 @@ class Trial:
         time.sleep(60)
         self.cluster.postgres.start()
 
+    def stop_store(self) -> None:
+        """For longer than a worker keeps trying, so that it gives its tasks back."""
+        assert self.cluster.minio
+        with self.cluster.minio.killed():
+            self.wait_for("the status to name the store", lambda status: "store" in (status["reason"] or ""))
+            time.sleep(self.chance.choice([5, 70]))
+
     def fill_disk(self) -> None:
         filler = self.cluster.data / "filler"
         with open(filler, "wb", buffering=0) as file:
@@ -181,8 +192,8 @@ class Trial:
         filler.unlink()
 
     def damage_files(self) -> None:
-        for folder in ("blobs", f"jobs/{self.job}/input", f"jobs/{self.job}/results"):
-            files = sorted(path for path in (self.cluster.data / folder).iterdir() if path.suffix != ".partial")
+        for folder in ("blobs", f"jobs/{self.job}/input", f"jobs/{self.job}/results", f"jobs/{self.job}/parts/0"):
+            files = sorted(path for path in (self.cluster.data / folder).glob("*") if path.suffix != ".partial")
             for path in self.chance.sample(files, min(len(files), 5)):
                 content = bytearray(path.read_bytes())
                 if self.chance.random() < 0.5:
@@ -273,12 +284,15 @@ class Trial:
 
 
 FAULTS = [
-    Trial.freeze_worker, Trial.partition, Trial.fill_disk, Trial.damage_files, Trial.kill_worker, Trial.kill_coordinator,
+    Trial.freeze_worker, Trial.partition, Trial.kill_worker, Trial.kill_coordinator,
     Trial.kill_seed, Trial.kill_all, Trial.terminate_node, Trial.freeze_coordinator, Trial.worker_wave, Trial.failover_in_wave,
 ]
 
 # These need PostgreSQL, or the three seeds that go with it.
 POSTGRES_FAULTS = [Trial.stale_name, Trial.broken_link, Trial.lose_quorum, Trial.restart_database, Trial.stop_database]
+
+FOLDER_FAULTS = [Trial.fill_disk, Trial.damage_files]
+S3_FAULTS = [Trial.stop_store]
 
 
 def say(text: str) -> None:
@@ -301,15 +315,41 @@ def outputs_in(folder: Path) -> list[str]:
     return [word for flag, name in OUTPUTS.items() for word in (flag, str(folder / name))]
 
 
-def trial(tool: Path, folder: Path, seed: int, fault_count: int, only: list[str] | None) -> None:
-    chance = random.Random(seed)
+def run_locally(tool: Path, folder: Path, chance: random.Random) -> list[object]:
+    """Leaves the outputs in the folder "local", and returns the flags that name the reference and, last, the reads."""
     write_reads(folder / "reads.fasta", chance)
-    request = ["-r", EXAMPLES / "reference.fasta.gz", "-i", folder / "reads.fasta"]
+    request: list[object] = ["-r", EXAMPLES / "reference.fasta.gz", "-i", folder / "reads.fasta"]
     run(tool, "align", *request, *outputs_in(folder / "local"))
+    return request
+
+
+def short_trials(tool: Path, folder: Path, seeds: range, on_s3: bool, workers: int, faults: list[str]) -> None:
+    request = run_locally(tool, folder, random.Random(seeds[0]))
+    run(tool, "index", request[1], "-o", folder / "reference.index")
+    request[1] = folder / "reference.index"
+    (folder / "reads.fasta.gz").write_bytes(gzip.compress((folder / "reads.fasta").read_bytes()))
+    cluster = Cluster(tool, folder, with_postgres=seeds[0] % 2 == 0, on_s3=on_s3, workers=workers)
+    try:
+        cluster.set_frame_delay(0)
+        cluster.start(*cluster.nodes)
+        for seed in seeds:
+            for number, name in enumerate(faults):
+                with contextlib.closing(ShortRun(cluster, request, folder / "local", seed * len(faults) + number)) as subject:
+                    what = SHORT_FAULTS[name](subject)
+                    say(f"seed {seed}, {name.replace('_', ' ')}: {what}; identical, after {subject.finish()} retries")
+                if cluster.surprises:
+                    raise RuntimeError("; ".join(cluster.surprises))
+    finally:
+        cluster.close()
+
+
+def trial(tool: Path, folder: Path, seed: int, on_s3: bool, fault_count: int, only: list[str] | None) -> None:
+    chance = random.Random(seed)
+    request = run_locally(tool, folder, chance)
 
     # The first fault goes by turns, so that enough seeds in a row try every kind on both databases.
-    cluster = Cluster(tool, folder, with_postgres=seed % 2 == 0)
-    kinds = FAULTS + (POSTGRES_FAULTS if cluster.postgres else [])
+    cluster = Cluster(tool, folder, with_postgres=seed % 2 == 0, on_s3=on_s3)
+    kinds = (S3_FAULTS if on_s3 else FOLDER_FAULTS) + FAULTS + (POSTGRES_FAULTS if cluster.postgres else [])
     first = kinds[seed // 2 % len(kinds)]
     faults = [first, *chance.sample([fault for fault in kinds if fault != first], fault_count - 1)]
     faults = [getattr(Trial, name) for name in only] if only else faults
@@ -356,21 +396,32 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1, help="the seed of the first run; each further run adds 1")
     parser.add_argument("--runs", type=int, default=1)
     parser.add_argument("--faults", type=int, default=2, choices=range(1, 6), help="in each run")
-    names = [fault.__name__ for fault in FAULTS + POSTGRES_FAULTS]
+    names = [fault.__name__ for fault in FAULTS + POSTGRES_FAULTS + FOLDER_FAULTS + S3_FAULTS]
     parser.add_argument("--only", nargs="+", choices=names, metavar="FAULT", help=f"these, in this order: {', '.join(names)}")
+    parser.add_argument("--store", choices=("folder", "s3"), default="folder")
+    parser.add_argument("--short", nargs="+", choices=SHORT_FAULTS, help="in each run, one small job for each of these")
+    parser.add_argument("--workers", type=int, default=2, help="in short runs")
     arguments = parser.parse_args()
+    on_s3 = arguments.store == "s3"
+    impossible = [fault.__name__ for fault in (FOLDER_FAULTS if on_s3 else [*S3_FAULTS, ShortRun.store_outage])]
+    if any(name in impossible for name in (arguments.only or []) + (arguments.short or [])):
+        parser.error("one of these faults needs the other --store")
     if any(fault.__name__ in (arguments.only or []) for fault in POSTGRES_FAULTS) and (arguments.seed % 2 or arguments.runs > 1):
         parser.error("one of these faults needs PostgreSQL: give an even --seed, and one run")
     enter_namespaces()
 
-    for seed in range(arguments.seed, arguments.seed + arguments.runs):
+    seeds = range(arguments.seed, arguments.seed + arguments.runs)
+    for seed in seeds[:1] if arguments.short else seeds:
         folder = Path(tempfile.mkdtemp(prefix=f"ribomesh-chaos-{seed}-"))
         folder.chmod(0o755)
         os.environ["RIBOMESH_CACHE"] = str(folder / "cache")
-        print(f"seed {seed}, on {'SQLite' if seed % 2 else 'PostgreSQL'}", flush=True)
+        print(f"seed {seed}, on {'SQLite' if seed % 2 else 'PostgreSQL'} and {'S3' if on_s3 else 'a folder'}", flush=True)
         try:
-            trial(arguments.tool.resolve(), folder, seed, arguments.faults, arguments.only)
-        except (RuntimeError, subprocess.TimeoutExpired) as error:
+            if arguments.short:
+                short_trials(arguments.tool.resolve(), folder, seeds, on_s3, arguments.workers, arguments.short)
+            else:
+                trial(arguments.tool.resolve(), folder, seed, on_s3, arguments.faults, arguments.only)
+        except (RuntimeError, subprocess.SubprocessError) as error:
             print(f"FAILED with seed {seed}: {error}\nthe logs are in {folder}")
             return 1
         shutil.rmtree(folder)

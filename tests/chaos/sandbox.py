@@ -4,6 +4,7 @@ Everything happens inside namespaces that `enter_namespaces` makes for this proc
 touched, and every process ends with the script.
 """
 
+import contextlib
 import glob
 import itertools
 import json
@@ -15,6 +16,7 @@ import sys
 import threading
 import time
 import urllib.request
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,6 +24,8 @@ from typing import Any
 HUB = "10.77.0.1"
 NODE_PORT = 4053
 HTTP_PORT = 8420
+S3_PORT = 9000
+BUCKET = "chaos"
 DOWNED = 3
 STARTED = "[started]"
 
@@ -74,6 +78,55 @@ class Postgres:
         run("runuser", "-u", "postgres", "--", self.tools / name, "-D", self.folder / "db", *arguments, cwd=self.folder)
 
 
+class Minio:
+    """An S3 server with one bucket."""
+
+    USER, SECRET, REGION = "ribomesh", "only-for-this-test", "us-east-1"
+
+    def __init__(self, folder: Path) -> None:
+        if not (program := shutil.which("minio")):
+            sys.exit("chaos: minio is not on the PATH")
+        (folder / BUCKET).mkdir(parents=True)
+        self._command = [program, "server", "--quiet", "--address", f"{HUB}:{S3_PORT}", "--certs-dir", f"{folder}.certs", str(folder)]
+        self._log = Path(f"{folder}.log")
+        self.endpoint = f"http://{HUB}:{S3_PORT}"
+        self.flags = ["--store", f"s3://{BUCKET}/store", "--s3-outputs", f"s3://{BUCKET}/results"]
+        self.variables = {
+            "AWS_ENDPOINT_URL": self.endpoint,
+            "AWS_ACCESS_KEY_ID": self.USER,
+            "AWS_SECRET_ACCESS_KEY": self.SECRET,
+            "AWS_REGION": self.REGION,
+            "AWS_EC2_METADATA_DISABLED": "true",
+        }
+        self._start()
+
+    def read(self, url: str) -> bytes:
+        signing = ["--aws-sigv4", f"aws:amz:{self.REGION}:s3", "--user", f"{self.USER}:{self.SECRET}"]
+        request = ["--header", "x-amz-content-sha256: UNSIGNED-PAYLOAD", f"{self.endpoint}/{url.removeprefix('s3://')}"]
+        return subprocess.run(["curl", "--fail", "--silent", "--noproxy", "*", *signing, *request], capture_output=True, check=True).stdout
+
+    @contextlib.contextmanager
+    def killed(self) -> Iterator[None]:
+        self.stop()
+        yield
+        self._start()
+
+    @contextlib.contextmanager
+    def frozen(self) -> Iterator[None]:
+        self._process.send_signal(signal.SIGSTOP)
+        yield
+        self._process.send_signal(signal.SIGCONT)
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def _start(self) -> None:
+        settings = {"MINIO_UPDATE": "off", "MINIO_BROWSER": "off", "MINIO_ROOT_USER": self.USER, "MINIO_ROOT_PASSWORD": self.SECRET}
+        with open(self._log, "ab") as log:
+            self._process = subprocess.Popen(self._command, stdout=log, stderr=log, env=os.environ | settings)
+
+
 @dataclass(eq=False)
 class Node:
     role: str
@@ -101,12 +154,13 @@ class Node:
 class Cluster:
     """With PostgreSQL it has three seeds and two coordinators, and with SQLite one of each. A node that is downed is started again."""
 
-    def __init__(self, tool: Path, folder: Path, with_postgres: bool) -> None:
+    def __init__(self, tool: Path, folder: Path, with_postgres: bool, on_s3: bool = False, workers: int = 2) -> None:
         self.tool, self.folder, self.data = tool, folder, folder / "data"
         self.data.mkdir()
-        run("mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", self.data)
+        run("mount", "-t", "tmpfs", "-o", "size=256m", "tmpfs", self.data)
         self.postgres = Postgres(folder / "postgres") if with_postgres else None
-        roles = ["seed"] * (3 if with_postgres else 1) + ["coordinator"] * (2 if with_postgres else 1) + ["worker"] * 2
+        self.minio = Minio(folder / "minio") if on_s3 else None
+        roles = ["seed"] * (3 if with_postgres else 1) + ["coordinator"] * (2 if with_postgres else 1) + ["worker"] * workers
         self._numbers = itertools.count()
         self._addresses = {True: iter(range(100, 200)), False: iter(range(200, 255))}
         self._wired: list[Node] = []
@@ -130,7 +184,8 @@ class Cluster:
             with self._lock, open(self.folder / f"{node}.log", "ab") as log:
                 log.write(f"{STARTED}\n".encode())
                 log.flush()
-                node.process = subprocess.Popen(self._command(node), stdout=log, stderr=log, env=environment)
+                keys = self.minio.variables if self.minio and node.role == "coordinator" else {}
+                node.process = subprocess.Popen(self._command(node), stdout=log, stderr=log, env=environment | keys)
                 threading.Thread(target=self._supervise, args=(node, node.process), daemon=True).start()
 
     def stop(self, *nodes: Node, how: signal.Signals = signal.SIGKILL) -> None:
@@ -203,6 +258,8 @@ class Cluster:
         self.stop(*self._wired)
         if self.postgres:
             self.postgres.stop()
+        if self.minio:
+            self.minio.stop()
         for node in self._wired:
             run("ip", "link", "delete", node.link)
             run("ip", "netns", "delete", node.namespace)
@@ -231,7 +288,7 @@ class Cluster:
             "seed": [],
             "coordinator": ["--http-port", HTTP_PORT, "--data", self.data, *(["--db", self.postgres.connection] if self.postgres else [])],
             "worker": ["--data", self.folder / str(node), "--threads", 1],
-        }[node.role]
+        }[node.role] + (self.minio.flags if self.minio and node.role == "coordinator" else [])
         common = ["--host", node.host, "--bind", node.address, "--port", NODE_PORT, "--seeds", seeds]
         with_own_hosts = ["sh", "-c", 'mount --bind "$0" /etc/hosts && exec "$@"', self.folder / f"{node}.hosts"]
         return [str(word) for word in ("ip", "netns", "exec", node.namespace, *with_own_hosts, self.tool, node.role, *common, *own)]

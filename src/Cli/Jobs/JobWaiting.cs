@@ -16,7 +16,10 @@ internal sealed class JobWaiting(JobClient job, JobStatus status, bool partial)
     /// <summary>A pause is at most this share of the time that the job has left, so that its end is noticed soon.</summary>
     private const double ShareOfTimeLeft = 0.25;
 
-    private const double ShortestPauseSeconds = 0.1, UsualPauseSeconds = 0.25, LongestPauseSeconds = 2;
+    private const double ShortestPauseSeconds = 0.1, UsualPauseSeconds = 0.25;
+
+    /// <summary>On a terminal, the progress bar should keep moving.</summary>
+    private static readonly double LongestPauseSeconds = Console.IsErrorRedirected ? 5 : 2;
 
     /// <summary>Workers take a moment to report to a coordinator that has just started, and that is not worth a line.</summary>
     private const long MillisecondsWorthMentioning = 3000;

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Ribomesh.Shared.Api;
@@ -28,6 +29,7 @@ internal static class WebSetup
                 }
             });
         });
+        builder.Services.AddSingleton<IMemoryPoolFactory<byte>>(new LargeBlockPool());
         HealthRoutes.AddServices(builder.Services);
         builder.Services.AddRoutingCore();
         builder.Services.ConfigureHttpJsonOptions(json => ApiJson.Configure(json.SerializerOptions));

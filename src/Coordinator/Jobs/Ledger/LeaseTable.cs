@@ -84,7 +84,11 @@ internal sealed class LeaseTable(JobLedger ledger, bool recovered, TimeProvider 
     {
         // Blocked batches are no work until the segment before them ends, so they must not hold back that segment.
         var waiting = ledger.Queue.Count(Stage.Compute) + (segment.Offset is null ? ledger.Input.BlockedBatches : 0);
+
+        // The holder of this segment may be the only worker left to split an earlier one, which it can take only when it has finished.
+        var isInTheWay = ledger.Queue.First(Stage.Split)?.First < segment.First;
         return segment.Damaged.Count == 0
+            && !isInTheWay
             && waiting >= holders.Count + SpareBatches
             && ledger.Input.Records > SplitLead * ledger.Results.Done;
     }
