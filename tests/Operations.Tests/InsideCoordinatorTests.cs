@@ -95,7 +95,7 @@ public sealed class InsideCoordinatorTests : IAsyncLifetime
             JobConsole.Commands.Select(command => command.Name).Order(),
             steps.Select(step => step.Command).Append("watch").Distinct().Order());
         Assert.Null(await watch);
-        Assert.StartsWith("running  0 of 100 (0%)  waiting for workers", watched[0]);
+        Assert.Matches(@"^running  0 of about \d+ \(0%\)  waiting for workers", watched[0]);
         Assert.StartsWith("cancelled", watched[^1]);
         Assert.Contains("there is no job", await console.RunAsync("status", "absent", Assert.Fail, Stop));
     }

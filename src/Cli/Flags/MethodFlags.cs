@@ -115,7 +115,7 @@ internal sealed class MethodFlags : IFlagGroup
             "sina and nast have no probabilities, so --keep-confidence has no effect",
             method.Option);
         parsed.Refuse(
-            kind != AlignmentMethod.Poa && parsed.GetResult(SettingsFlag) is not null,
+            kind != AlignmentMethod.Poa && parsed.Has(SettingsFlag),
             $"sina and nast take --match and the like; {SettingsFlag} holds the scoring of the default method",
             method.Option);
     }

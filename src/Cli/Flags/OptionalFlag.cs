@@ -16,6 +16,10 @@ internal static class OptionalFlag
 
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    /// <summary>Whether a flag of another group was given. The command need not have it.</summary>
+    public static bool Has(this ParseResult parsed, string name) =>
+        parsed.CommandResult.Command.Options.Any(option => option.Name == name && parsed.Has(option));
+
     public static T? Given<T>(this ParseResult parsed, Option<T> option)
         where T : struct => parsed.Has(option) ? parsed.GetValue(option) : null;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using Ribomesh.Aligners;
 using Ribomesh.Aligners.Locating;
 using Ribomesh.Pipeline;
@@ -77,7 +76,7 @@ internal sealed class PlacementFlags : IFlagGroup
     /// <summary>mothur trims a read to the reference's gene, and its later commands count on that.</summary>
     private Overhang ReadOverhang(ParseResult parsed)
     {
-        var isForMothur = parsed.GetResult(OutputFlags.MothurFlag) is OptionResult mothur && mothur.GetValueOrDefault<bool>();
+        var isForMothur = parsed.Has(OutputFlags.MothurFlag);
         return isForMothur && !parsed.Has(overhang.Option) && !parsed.GetValue(prealigned) ? Overhang.Trim : overhang.Read(parsed);
     }
 }

@@ -10,7 +10,7 @@ using Ribomesh.Shared.Batches;
 namespace Ribomesh.Coordinator.Files;
 
 /// <summary>
-/// Writes a completed job's main outputs on the coordinator, a batch at a time, for a cluster that has no worker to make them. Nothing
+/// Writes a completed job's main outputs on the coordinator, a batch at a time, for a client that is not to wait for workers. Nothing
 /// is stored.
 /// </summary>
 internal sealed class LocalRendering(JobOperations jobs, JobOutputs outputs, IObjectStore store)
@@ -32,7 +32,7 @@ internal sealed class LocalRendering(JobOperations jobs, JobOutputs outputs, IOb
             {
                 throw new ApiException(
                     HttpStatusCode.TooManyRequests,
-                    $"the coordinator is writing {MostAtOnce} files already; wait, start a worker, or use `ribomesh job fetch`");
+                    $"the coordinator is writing {MostAtOnce} files already; add ?wait=true, or use `ribomesh job fetch`");
             }
 
             // Decoding and compressing stay off the thread pool, which carries the cluster's heartbeats.

@@ -15,6 +15,14 @@ using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Coordinator.Files;
 
+/// <summary>How long a download waits for a file that is not made yet.</summary>
+internal enum Patience
+{
+    None,
+    WhileThereAreWorkers,
+    Endless,
+}
+
 /// <summary>Has workers make an output, and joins its parts into one file, for a client that can do no more than download.</summary>
 internal sealed class OutputDownloads(JobOperations jobs, JobOutputs outputs, BlobStore blobs, IObjectStore store, TimeProvider time)
 {
@@ -72,8 +80,8 @@ internal sealed class OutputDownloads(JobOperations jobs, JobOutputs outputs, Bl
         }
     }
 
-    /// <summary>The file, once workers have made it. Null if it is not made and there is no worker, unless asked to wait for one.</summary>
-    public async Task<JoinedParts?> JoinAsync(string job, Run run, OutputSpec output, bool waitsForWorkers, CancellationToken token)
+    /// <summary>The file, once workers have made it. Null if the patience ends first.</summary>
+    public async Task<JoinedParts?> JoinAsync(string job, Run run, OutputSpec output, Patience patience, CancellationToken token)
     {
         var planned = AlignKind.Resolve(output).Output;
         var request = output with { KeepConfidence = run.Options.KeepConfidence };
@@ -94,7 +102,7 @@ internal sealed class OutputDownloads(JobOperations jobs, JobOutputs outputs, Bl
                 throw new ApiException(HttpStatusCode.Conflict, $"job {job} cannot give {output.File}: {problem}");
             }
 
-            if (!waitsForWorkers && !(await jobs.OutlookAsync("", token)).HasWorkers)
+            if (patience == Patience.None || (patience != Patience.Endless && !(await jobs.OutlookAsync("", token)).HasWorkers))
             {
                 return null;
             }

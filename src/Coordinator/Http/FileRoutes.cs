@@ -3,6 +3,7 @@ using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Logging;
 using Microsoft.Net.Http.Headers;
@@ -32,18 +33,34 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
     private static Task DownloadAsync(
         string id,
         string name,
-        [Description("Wait for a job that is not finished, and for a worker to make the file.")] bool? wait,
+        [Description("Wait for a job that is not finished, and for workers to make the file.")] bool? wait,
         [Description("The format of the aligned rows, whatever the file's name, as --format takes it.")] string? format,
         [Description("Write the aligned rows as mothur's align.seqs does.")] bool? mothur,
+        [Description("The depth of a taxon table's rows, from 1.")][FromQuery(Name = "taxon-rank")] int? rank,
+        [Description("Leave chimeras' reads out of a taxon table or a page.")][FromQuery(Name = "taxon-drop-chimeras")] bool? drop,
         HttpContext http,
-        FileRoutes routes) => routes.SendAsync(id, name, new FileQuery(wait == true, format, mothur == true), http);
+        FileRoutes routes) => routes.SendAsync(id, name, new FileQuery(wait == true, format, mothur == true, rank, drop == true), http);
 
     private static OutputSpec RequestOf(string name, FileQuery query)
     {
-        var output = OutputNames.Request(name) with { Format = query.Format, Mothur = query.Mothur };
-        return output.Output == OutputTable.Alignment || query is { Format: null, Mothur: false }
-            ? output
-            : throw new ApiException(HttpStatusCode.BadRequest, "format and mothur are for the aligned rows; a table goes by its ending");
+        var output = OutputNames.Request(name);
+        var problem = (query, output.Output) switch
+        {
+            ({ Format: not null } or { Mothur: true }, not OutputTable.Alignment) => "format and mothur are for the aligned rows",
+            ({ TaxonRank: not null }, not OutputTable.TaxonTable) => "taxon-rank is for a taxon table",
+            ({ DropChimeras: true }, not (OutputTable.TaxonTable or OutputTable.Page)) =>
+                "taxon-drop-chimeras is for a taxon table or a page",
+            _ => null,
+        };
+        return problem is null
+            ? output with
+            {
+                Format = query.Format,
+                Mothur = query.Mothur,
+                TaxonRank = query.TaxonRank,
+                TaxonDropChimeras = query.DropChimeras,
+            }
+            : throw new ApiException(HttpStatusCode.BadRequest, problem);
     }
 
     private async Task<FileLink> LinkAsync(string id, string name, CancellationToken token)
@@ -64,7 +81,14 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
             var run = await downloads.OpenRunAsync(status, output, indexes, token);
             var canBeMadeHere = LocalRendering.Names.Contains(name) && !query.Mothur && query.Format is null
                 && !http.Request.Headers.ContainsKey(HeaderNames.Range);
-            if (await downloads.JoinAsync(id, run, output, waitsForWorkers: query.Wait && !canBeMadeHere, token) is { } joined)
+            var patience = (canBeMadeHere, query.Wait) switch
+            {
+                // A browser shows nothing until the first byte, and the workers may all be busy.
+                (true, false) => Patience.None,
+                (false, true) => Patience.Endless,
+                _ => Patience.WhileThereAreWorkers,
+            };
+            if (await downloads.JoinAsync(id, run, output, patience, token) is { } joined)
             {
                 var tag = new EntityTagHeaderValue($"\"{joined.Tag}\"");
                 await TypedResults.Stream(joined, DataRoutes.Bytes, $"{id}-{name}", entityTag: tag, enableRangeProcessing: true)
@@ -99,5 +123,5 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
     [LoggerMessage(LogLevel.Warning, "the download of {File} of job {Job} is broken off: {Problem}")]
     private partial void LogBrokenOff(string file, string job, string problem);
 
-    private sealed record FileQuery(bool Wait, string? Format, bool Mothur);
+    private sealed record FileQuery(bool Wait, string? Format, bool Mothur, int? TaxonRank, bool DropChimeras);
 }

@@ -64,7 +64,8 @@ public sealed partial class AnyClientTests(SharedUp up) : IClassFixture<SharedUp
         string[] flags = [.. Workload.InputFlags(cluster.Scratch), "--taxonomy", Checkout.ExampleTaxonomy, "--search-max-result", "2"];
         Align([.. flags, .. outputs.SelectMany(output => new[] { output.Flag, "local-" + output.Name })]);
         Align([.. flags, "-o", "local-aligned.sto"]);
-        Align([.. flags, "-o", "local.align", "--mothur"]);
+        Align([.. flags, "-o", "local.align", "--mothur", "--overhang", "auto"]);
+        Align([.. flags, "--taxon-table", "local-phyla.tsv", "--taxon-rank", "2"]);
         var query = "jobs?reference=16s&id=plain&input=reads.fasta&search-max-result=2&realign=false";
         using var created = await PostAsync(query, Read("reads.fasta"));
         Assert.Equal((HttpStatusCode.Created, "/api/v1/jobs/plain"), (created.StatusCode, created.Headers.Location?.ToString()));
@@ -88,6 +89,7 @@ public sealed partial class AnyClientTests(SharedUp up) : IClassFixture<SharedUp
 
         Assert.Equal(Read("local.align"), await http.GetByteArrayAsync("jobs/plain/files/aligned.align?mothur=true", Token));
         Assert.Equal(Read("local.align_report"), await http.GetByteArrayAsync("jobs/plain/files/mothur-report.tsv", Token));
+        Assert.Equal(Read("local-phyla.tsv"), await http.GetByteArrayAsync("jobs/plain/files/taxon-table.tsv?taxon-rank=2", Token));
         Assert.StartsWith("<!doctype html>", await http.GetStringAsync("jobs/plain/files/report.html", Token));
 
         // Damaged parts are made again while the download waits.
@@ -179,6 +181,22 @@ public sealed partial class AnyClientTests(SharedUp up) : IClassFixture<SharedUp
             described.TryGetValue(flag.Name[2..], out var parameter) ? parameter.GetProperty("description").GetString() : null));
         Assert.Contains("\"forward\"", described["strand"].GetProperty("schema").GetProperty("enum").ToString());
         Assert.Contains("\"minIdentity\"", document.GetProperty("components").ToString());
+    }
+
+    [Fact]
+    public void Every_flag_can_be_read_from_a_query_under_every_method_and_an_empty_query_gives_the_defaults()
+    {
+        var flags = new QueryFlags();
+        Assert.Equal(new Pipeline.AlignOptions().ToJson(), flags.Read([]).ToJson());
+        foreach (var method in flags.All.Single(flag => flag.Name == "method").Words!)
+        {
+            foreach (var flag in flags.All)
+            {
+                var values = flag.Words ?? [flag.Type == typeof(bool) ? "" : FormattableString.Invariant($"{flag.Default ?? 1}")];
+                Assert.All(values, value => Assert.True(
+                    Record.Exception(() => flags.Read([("method", method), (flag.Name, value)])) is null or RibomeshException, flag.Name));
+            }
+        }
     }
 
     private static byte[] Gunzip(byte[] packed)
