@@ -60,6 +60,7 @@ internal sealed partial class Admission(
         var registry = ActorRegistry.For(system);
         var (jobs, catalog) = (await registry.GetAsync<JobActor>(stoppingToken), await registry.GetAsync<CatalogActor>(stoppingToken));
         entities.Connect(system.ActorOf(Props.Create(() => new GatewayActor(url, jobs, catalog)), Roles.Gateway));
+        system.ActorOf(Props.Create(() => new JournalWarmer()));
         LogServing(url);
     }
 

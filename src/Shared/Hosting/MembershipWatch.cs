@@ -192,7 +192,11 @@ internal sealed partial class MembershipWatch : ReceiveActor
     {
         wasAnchored |= table.IsAnchored;
         ticksAdrift = table.IsAnchored ? 0 : ticksAdrift + 1;
-        if (ticksAdrift > (wasAnchored ? Pace.WithoutQuorum : Pace.Gathering))
+
+        // The seeds spare a newcomer, and it is as patient with them. A seed that is alone in its cluster has founded it in vain.
+        var isNewcomer = ticksAsMember < Pace.Newcomer && (table.Self!.IsOnlyWorker || !wasAnchored);
+        var isLoneFounder = !wasAnchored && table.Members.Count(member => member.IsSeed) < settings.Quorum;
+        if (isLoneFounder ? ticksAdrift > Pace.Gathering : ticksAdrift > Pace.WithoutQuorum && !isNewcomer)
         {
             GiveUp(WhyAdrift());
         }
@@ -292,7 +296,7 @@ internal sealed partial class MembershipWatch : ReceiveActor
     [LoggerMessage(LogLevel.Warning, "the node {Address} does not answer this one")]
     private partial void LogSilent(string address);
 
-    [LoggerMessage(LogLevel.Warning, "the node {Address} reaches this one, but is not reached in return; its name may lead to an old address")]
+    [LoggerMessage(LogLevel.Warning, "the node {Address} reaches this one, but is not reached in return")]
     private partial void LogOneWay(string address);
 
     [LoggerMessage(LogLevel.Warning, "removing the node {Address}, because {Reason}")]

@@ -29,7 +29,8 @@ public sealed class MembershipWatchTests : TestKit
     public async Task A_seed_tells_a_member_why_and_by_whom_it_is_removed_and_then_downs_it()
     {
         await StartAsync(A, A, B, C, Worker);
-        await TickAsync(Pace.Lost - 1, PulseOf(B, lost: Worker), PulseOf(C, lost: Worker));
+        await TickAsync(Pace.Newcomer, PulseOf(B), PulseOf(C), PulseOf(Worker));
+        await TickAsync(Pace.Lost - 2, PulseOf(B, lost: Worker), PulseOf(C, lost: Worker));
         Assert.Empty(Sent<ClusterAgent.Down>(agent));
 
         await TickAsync(1, PulseOf(B, lost: Worker), PulseOf(C, lost: Worker));
@@ -37,6 +38,20 @@ public sealed class MembershipWatchTests : TestKit
         Assert.Equal(Worker, Assert.Single(Sent<ClusterAgent.Down>(agent)).Member);
         var notice = Assert.Single(Sent<RemovalNotice>(others));
         Assert.Equal((Worker.Id, "no seed (a:1, b:1, c:1) had contact with it for 8 s"), (notice.Member, notice.Reason));
+    }
+
+    [Fact]
+    public async Task A_newcomer_that_is_slow_to_make_contact_is_spared_for_a_while_but_not_a_coordinator_that_has_been_at_work()
+    {
+        Peer slow = new("s:1", 5) { IsCoordinator = true }, working = new("k:1", 6) { IsCoordinator = true, IsUp = true };
+        await StartAsync(A, A, B, slow, working, Worker);
+        await TickAsync(1, PulseOf(B), PulseOf(working), PulseOf(Worker));
+        await TickAsync(Pace.Newcomer - 2, PulseOf(B, slow, working, Worker));
+        Assert.Equal([working], Sent<ClusterAgent.Down>(agent).Select(down => down.Member).Distinct());
+
+        await TickAsync(1, PulseOf(B, slow, working, Worker));
+
+        Assert.Equal(3, Sent<ClusterAgent.Down>(agent).Count);
     }
 
     [Fact]
@@ -63,7 +78,7 @@ public sealed class MembershipWatchTests : TestKit
     public async Task A_node_without_a_quorum_says_what_it_has_seen_and_downs_itself(bool hearsOne, string reason)
     {
         await StartAsync(Worker, A, B, C, Worker);
-        await TickAsync(2, PulseOf(A), PulseOf(B), PulseOf(C));
+        await TickAsync(Pace.Newcomer, PulseOf(A), PulseOf(B), PulseOf(C));
         Pulse[] pulses = hearsOne ? [new Pulse { Sender = A.Id }] : [];
         await TickAsync(Pace.Lost - 2, pulses);
         Assert.True(life.IsMember);
@@ -116,7 +131,7 @@ public sealed class MembershipWatchTests : TestKit
     {
         var (oldSeed, oldWorker) = (B with { SendsPulses = false }, Worker with { SendsPulses = false });
         await StartAsync(A, A, oldSeed, oldWorker);
-        await TickAsync(2 * Pace.Lost);
+        await TickAsync(Pace.Newcomer);
         Assert.Empty(Sent<ClusterAgent.Down>(agent));
         Assert.Empty(Sent<Pulse>(others));
 
@@ -132,14 +147,10 @@ public sealed class MembershipWatchTests : TestKit
 
     private static Peer Seed(string host) => new($"{host}:1", 1) { IsSeed = true, IsUp = true };
 
-    private static Pulse PulseOf(Peer sender, Peer? lost = null)
+    private static Pulse PulseOf(Peer sender, params Peer[] lost)
     {
         var pulse = new Pulse { Sender = sender.Id, HasHeard = true, HasQuorum = sender.IsSeed };
-        if (lost is not null)
-        {
-            pulse.Silent[lost.Id] = Pace.Lost;
-        }
-
+        pulse.Silent.Add(lost.ToDictionary(peer => peer.Id, _ => Pace.Lost));
         return pulse;
     }
 

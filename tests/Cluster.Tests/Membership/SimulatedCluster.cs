@@ -25,7 +25,7 @@ internal sealed class SimulatedCluster
         ];
         tables = Nodes.ToDictionary(node => node, _ => new LinkTable(Quorum));
         Nodes.ForEach(node => tables[node].SetMembers(node, Nodes));
-        Run(3);
+        Run(Pace.Newcomer);
     }
 
     public List<Peer> Nodes { get; }

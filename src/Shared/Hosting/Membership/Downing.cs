@@ -35,7 +35,7 @@ internal static class Downing
                 suspects.Add(link.Peer);
             }
 
-            if (silence >= Pace.Lost && !link.Peer.IsDown)
+            if (silence >= Pace.Lost && !link.IsSpared && !link.Peer.IsDown)
             {
                 var names = witnesses.Select(seed => seed.Peer.Name).Append(table.Self!.Name).Order(StringComparer.Ordinal);
                 removals.Add(new Removal(link.Peer, $"no seed ({string.Join(", ", names)}) had contact with it for {Pace.Seconds(silence)} s"));
@@ -59,7 +59,7 @@ internal static class Downing
         var coordinators = table.Links.Where(link => link is { IsAlive: true, Peer: { IsCoordinator: true, IsDown: false } }).ToList();
         foreach (var observer in coordinators)
         {
-            foreach (var other in coordinators.Where(other => observer.ReportedSilence(other.Peer) >= Pace.CoordinatorsApart))
+            foreach (var other in coordinators.Where(other => !other.IsSpared && observer.ReportedSilence(other.Peer) >= Pace.CoordinatorsApart))
             {
                 if (new[] { observer.Peer, other.Peer }.Where(peer => !peer.IsSeed).MaxBy(peer => peer.Seniority) is { } younger)
                 {

@@ -9,6 +9,12 @@ namespace Ribomesh.Shared.Hosting.Membership;
 /// <param name="LastPulse">Null until one has come.</param>
 internal sealed record Link(Peer Peer, int UnheardTicks = 0, int SilentTicks = 0, Pulse? LastPulse = null)
 {
+    /// <summary>Since the member was first known.</summary>
+    public int Ticks { get; init; }
+
+    /// <summary>Nobody waits for a worker, so it is spared throughout. Jobs may wait for a seed or a coordinator that has been at work.</summary>
+    public bool IsSpared => Ticks < Pace.Newcomer && (Peer.IsOnlyWorker || LastPulse is not { HasHeard: true });
+
     public bool IsAlive => LastPulse is not null && SilentTicks < Pace.Broken;
 
     /// <summary>A new link counts as alive for a while on the far end's pulses alone. This one is known to carry ours as well.</summary>
@@ -77,7 +83,12 @@ internal sealed class LinkTable(int quorum)
             }
 
             pulses.Add((link.Peer, pulse));
-            links[link.Peer.Id] = link with { UnheardTicks = link.UnheardTicks + 1, SilentTicks = link.SilentTicks + 1 };
+            links[link.Peer.Id] = link with
+            {
+                Ticks = link.Ticks + 1,
+                UnheardTicks = link.UnheardTicks + 1,
+                SilentTicks = link.SilentTicks + 1,
+            };
         }
 
         return pulses;

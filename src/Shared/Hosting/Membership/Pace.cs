@@ -20,10 +20,16 @@ internal static class Pace
     /// <summary>Longer than <see cref="Lost"/>, so that a coordinator's death is settled before it can pass for a broken link.</summary>
     public const int CoordinatorsApart = 2 * Lost;
 
+    /// <summary>
+    /// How long a new member is spared. On a small share of a core, compiling its code and shaking hands with every seed can outlast
+    /// <see cref="Lost"/>.
+    /// </summary>
+    public const int Newcomer = 25 * Second;
+
     /// <summary>After this silence a worker is passed over as Akka's leader. That is undone when it is heard again.</summary>
     public const int LeaderSilent = 3;
 
-    /// <summary>How long a cluster that has just been founded may take to gather its quorum.</summary>
+    /// <summary>How long a seed that has founded a cluster waits for others to join it.</summary>
     public const int Gathering = 12 * Second;
 
     /// <summary>How long the founder waits for seeds that have not answered, in case one of them is in a cluster.</summary>

@@ -36,12 +36,20 @@ internal sealed class SeedSearch(string self, NodeSettings settings)
         get
         {
             var answering = string.Join(", ", answers.Keys.Order(StringComparer.Ordinal));
-            return answers.Count == 0
-                ? $"no answer from a seed ({string.Join(", ", OtherSeeds)}) reaches this node; check that they run, "
-                    + $"that they can reach it as {self}, and that all nodes have the same --seeds and --tls"
-                : answers.Values.Any(answer => answer.IsInCluster)
-                ? $"the seeds answer ({answering}), but have not let this node in; a former node at {self} may still be being removed"
-                : $"a cluster needs {settings.Quorum} of its {settings.Seeds.Count} seeds, and only {answering} answers; start another";
+            if (answers.Count == 0)
+            {
+                return $"no answer from a seed ({string.Join(", ", OtherSeeds)}) reaches this node; check that they run, "
+                    + $"that they can reach it as {self}, and that all nodes have the same --seeds and --tls";
+            }
+
+            if (answers.Values.Any(answer => answer.IsInCluster))
+            {
+                return $"the seeds answer ({answering}), but have not let this node in yet, as while a former node at {self} is removed";
+            }
+
+            return answers.Count + (settings.IsSeed ? 1 : 0) >= settings.Quorum
+                ? $"enough seeds answer ({answering}), but they have not formed a cluster yet; see their logs"
+                : $"a cluster needs {settings.Quorum} of its {settings.Seeds.Count} seeds, and the only answer is from {answering}";
         }
     }
 
