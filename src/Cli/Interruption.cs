@@ -11,18 +11,18 @@ namespace Ribomesh.Cli;
 internal sealed class Interruption : IDisposable
 {
     private const PosixSignal FileSizeExceeded = (PosixSignal)25;
+    private const int KilledBySigint = 130, KilledBySigterm = 143;
 
     private static volatile bool happened;
 
-    private readonly bool cooperative;
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration interrupt;
     private readonly PosixSignalRegistration terminate;
     private readonly PosixSignalRegistration? fileSize;
+    private volatile bool cooperative;
 
-    public Interruption(bool cooperative)
+    public Interruption()
     {
-        this.cooperative = cooperative;
         interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle);
         terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle);
 
@@ -34,6 +34,13 @@ internal sealed class Interruption : IDisposable
 
     /// <summary>What to tell the user if the command dies of a signal now.</summary>
     public static string? Advice { get; set; }
+
+    /// <summary>False until the command is known.</summary>
+    public bool IsCooperative
+    {
+        get => cooperative;
+        set => cooperative = value;
+    }
 
     public CancellationToken Token => source.Token;
 
@@ -59,5 +66,11 @@ internal sealed class Interruption : IDisposable
         ProgressDisplay.StopCurrent();
         Messages.Notice(Advice is null ? "interrupted" : $"interrupted; {Advice}");
         OutputFile.DiscardUnfinished();
+
+        // Process 1 cannot die of a signal. It ends with the code that a shell would report for that.
+        if (Environment.ProcessId == 1)
+        {
+            Environment.Exit(signal.Signal == PosixSignal.SIGINT ? KilledBySigint : KilledBySigterm);
+        }
     }
 }

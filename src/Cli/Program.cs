@@ -22,6 +22,8 @@ internal static class Program
 
     private static int Run(string[] arguments)
     {
+        // First of all, because process 1 of a container loses a signal for which it has no handler yet.
+        using var interruption = new Interruption();
         var root = new RootCommand("Places marker-gene sequences into the fixed columns of a reference alignment.").WithExamples(
             "ribomesh align -r reference.fasta -i queries.fasta -o aligned.fasta --report report.tsv",
             "ribomesh align --help");
@@ -48,7 +50,7 @@ internal static class Program
         }
 
         var invocation = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
-        using var interruption = new Interruption(cooperative: parsed.Action is AsynchronousCommandLineAction);
+        interruption.IsCooperative = parsed.Action is AsynchronousCommandLineAction;
         return parsed.Action is AsynchronousCommandLineAction
             ? parsed.InvokeAsync(invocation, interruption.Token).GetAwaiter().GetResult()
             : parsed.Invoke(invocation);
