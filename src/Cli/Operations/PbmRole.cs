@@ -17,15 +17,19 @@ internal sealed class PbmRole(NodeSettings settings) : INodeRole
 {
     public IEnumerable<string> Names => [];
 
-    public void AddActors(AkkaConfigurationBuilder akka, IServiceProvider services) => akka.AddPetabridgeCmd(
-        new PetabridgeCmdOptions { Host = NodeSettings.Loopback, Port = settings.PbmPort },
-        pbm =>
-        {
-            pbm.RegisterCommandPalette(ClusterCommands.Instance);
-            pbm.RegisterCommandPalette(ClusterShardingCommands.Instance);
-            pbm.RegisterCommandPalette(new RemoteCommands());
-            pbm.RegisterCommandPalette(new JobPalette(ActivatorUtilities.CreateInstance<JobConsole>(services)));
-        });
+    public void AddActors(AkkaConfigurationBuilder akka, IServiceProvider services)
+    {
+        GuestJsonSerializer.Register(akka, "Petabridge.Cmd");
+        akka.AddPetabridgeCmd(
+            new PetabridgeCmdOptions { Host = NodeSettings.Loopback, Port = settings.PbmPort },
+            pbm =>
+            {
+                pbm.RegisterCommandPalette(ClusterCommands.Instance);
+                pbm.RegisterCommandPalette(ClusterShardingCommands.Instance);
+                pbm.RegisterCommandPalette(new RemoteCommands());
+                pbm.RegisterCommandPalette(new JobPalette(ActivatorUtilities.CreateInstance<JobConsole>(services)));
+            });
+    }
 }
 
 internal sealed class JobPalette(JobConsole console) : CommandPaletteHandler(Definitions)
