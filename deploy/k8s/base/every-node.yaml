@@ -9,6 +9,8 @@ spec:
       automountServiceAccountToken: false
       # Kubernetes would otherwise set RIBOMESH_PORT=tcp://... for the Service named ribomesh.
       enableServiceLinks: false
+      # As process 1, the tool would lose a SIGTERM that comes while the runtime starts, and be killed only after the grace period.
+      shareProcessNamespace: true
       # A worker drains for up to 20 s, and leaving the cluster takes a few more.
       terminationGracePeriodSeconds: 60
       securityContext:
@@ -49,9 +51,9 @@ spec:
             httpGet:
               path: /readyz
               port: http
-            periodSeconds: 5
+            periodSeconds: 2
             timeoutSeconds: 5
-            failureThreshold: 2
+            failureThreshold: 4
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

@@ -17,8 +17,10 @@ spec:
     spec:
       containers:
         - name: ribomesh
-          args: [worker, --host, "$(POD_IP)", --health-port, "8420", --data, /data, --cache-size, 20G, --drain-seconds, "20"]
+          args: [worker, --host, "$(POD_IP)", --health-port, "8420", --data, /data, --drain-seconds, "20"]
           env:
+            - name: RIBOMESH_CACHE_SIZE
+              value: 20G
             - name: POD_IP
               valueFrom:
                 fieldRef:
@@ -33,6 +35,8 @@ spec:
             requests:
               cpu: "4"
               memory: 4Gi
+              # The cache, and a reference in use. Without it a worker is the first to be evicted when its machine's disk fills.
+              ephemeral-storage: 24Gi
             limits:
               cpu: "4"
               memory: 4Gi
@@ -40,7 +44,7 @@ spec:
             - name: data
               mountPath: /data
       volumes:
-        # Room for --cache-size, and for the references in use.
+        # Room for the cache, and for the references in use.
         - name: data
           emptyDir:
             sizeLimit: 60Gi

@@ -28,7 +28,8 @@ internal sealed class CertsCommand
 
     private readonly Option<string[]> hosts = new("--host")
     {
-        Description = "A name or address by which users reach a coordinator; may be repeated. Loopback is always included.",
+        Description = "A name or address by which users reach a coordinator; may be repeated. Loopback is always included, "
+            + "and with NAME.NAMESPACE.svc the other names of that Kubernetes Service.",
         HelpName = "NAME",
     };
 
@@ -53,8 +54,16 @@ internal sealed class CertsCommand
             ? host.Trim('[', ']').ToLowerInvariant()
             : throw new UsageException($"--host takes a host name or an IP address, without a port, not '{host}'");
 
+    /// <summary>A Kubernetes Service, given as NAME.NAMESPACE.svc with or without the cluster's domain, is reached by all these.</summary>
+    private static string[] WithServiceNames(string host) => host.Split('.') switch
+    {
+        [not "*" and var name, var space, "svc"] => [host, name, $"{name}.{space}", $"{host}.cluster.local"],
+        [not "*" and var name, var space, "svc", ..] => [host, name, $"{name}.{space}", $"{name}.{space}.svc"],
+        _ => [host],
+    };
+
     /// <summary>A secret is never readable by others, not even for a moment.</summary>
-    private static void Write(string path, string text, bool secret = false)
+    private static void Write(string path, string text, bool secret = false, string ending = "\n")
     {
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (secret && !OperatingSystem.IsWindows())
@@ -67,7 +76,7 @@ internal sealed class CertsCommand
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
             File.Delete(path);
             using var file = new StreamWriter(path, options);
-            file.Write(text + "\n");
+            file.Write(text + ending);
         }
         catch (Exception error) when (FileErrors.IsFileError(error))
         {
@@ -92,7 +101,9 @@ internal sealed class CertsCommand
         using var authority = CertificateIssuer.CreateAuthority(DateTimeOffset.UtcNow);
         Write(Path.Combine(folder, AuthorityKeyFile), KeyOf(authority), secret: true);
         Write(Path.Combine(folder, NodeIdentity.AuthorityFile), authority.ExportCertificatePem());
-        Write(Path.Combine(folder, TokenFile), ApiToken.Generate(), secret: true);
+
+        // KEDA and others put the file's content into a header as it is.
+        Write(Path.Combine(folder, TokenFile), ApiToken.Generate(), secret: true, ending: "");
     }
 
     private static string[] EarlierHosts(string path)
@@ -122,7 +133,8 @@ internal sealed class CertsCommand
             throw new RibomeshException($"{authorityPath} has expired; make a new set in another --output");
         }
 
-        var all = named.Union(EarlierHosts(Path.Combine(node, NodeIdentity.CertificateFile))).Union(LoopbackHosts).ToList();
+        var earlier = EarlierHosts(Path.Combine(node, NodeIdentity.CertificateFile));
+        var all = named.Concat(earlier).SelectMany(WithServiceNames).Union(LoopbackHosts).ToList();
         using var certificate = CertificateIssuer.Issue(authority, all, DateTimeOffset.UtcNow, parsed.GetValue(days));
         Write(Path.Combine(node, NodeIdentity.KeyFile), KeyOf(certificate), secret: true);
         Write(Path.Combine(node, NodeIdentity.CertificateFile), certificate.ExportCertificatePem());

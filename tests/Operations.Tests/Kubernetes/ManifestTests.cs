@@ -29,6 +29,7 @@ public class ManifestTests
             (seedService.ClusterIP, seedService.PublishNotReadyAddresses, Manifests.Selects(seedService.Selector, seeds)));
         Assert.Empty(manifests.All<V1Secret>());
         Assert.Equal(3, manifests.Sets.Count);
+        Assert.Equal(overlay == "s3" ? 0 : 1, manifests.All<V1PersistentVolumeClaim>().Count());
 
         foreach (var set in manifests.Sets)
         {
@@ -48,6 +49,9 @@ public class ManifestTests
             Assert.Empty(start.Environment.Keys.Where(name => name.StartsWith("RIBOMESH_", StringComparison.Ordinal)).Except(known));
             Assert.Equal($"ribomesh:{Product.Version}{(overlay == "pbm" ? "-pbm" : "")}", set.Container.Image);
             Assert.Equal((true, false), (set.Template.Spec.SecurityContext.RunAsNonRoot, set.Template.Spec.EnableServiceLinks));
+            Assert.True(set.Template.Spec.ShareProcessNamespace);
+            Assert.Equal(overlay == "s3" && set.Role == Roles.Coordinator, start.Environment.ContainsKey("RIBOMESH_STORE"));
+            Assert.True(set.Role != Roles.Worker || set.Container.Resources.Requests["ephemeral-storage"].ToInt64() > settings.CacheBytes);
             Assert.True(set.Template.Spec.TerminationGracePeriodSeconds >= 2 * settings.DrainTime.TotalSeconds);
             Assert.Single(manifests.All<V1PodDisruptionBudget>(), budget => Manifests.Selects(budget.Spec.Selector.MatchLabels, set));
             Assert.All(manifests.Sets, peer => Assert.True(Admits(manifests, set, peer, ports["cluster"])));

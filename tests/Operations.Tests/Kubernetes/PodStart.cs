@@ -16,6 +16,10 @@ internal sealed record Secrets(Credentials Credentials, string Database)
         _ => throw new InvalidOperationException($"The manual names no secret {reference.Name} with the key {reference.Key}."),
     };
 
+    public static IDictionary<string, string> Variables(string name) => name == "ribomesh-store"
+        ? new Dictionary<string, string> { ["RIBOMESH_STORE"] = "s3://bucket/ribomesh" }
+        : throw new InvalidOperationException($"No secret {name}.");
+
     public string Folder(string name) =>
         name == "ribomesh-tls" ? Credentials.Node : throw new InvalidOperationException($"No secret {name}.");
 }
@@ -26,7 +30,9 @@ internal sealed partial record PodStart(string[] Arguments, Dictionary<string, s
     public static PodStart Of(Manifests manifests, PodSet set, string name, string address, Secrets secrets, Scratch scratch)
     {
         var environment = set.Container.EnvFrom
-            .SelectMany(source => manifests.All<V1ConfigMap>().Single(map => map.Name() == source.ConfigMapRef.Name).Data)
+            .SelectMany(source => source.SecretRef is { } secret
+                ? Secrets.Variables(secret.Name)
+                : manifests.All<V1ConfigMap>().Single(map => map.Name() == source.ConfigMapRef.Name).Data)
             .ToDictionary();
         foreach (var variable in set.Container.Env)
         {

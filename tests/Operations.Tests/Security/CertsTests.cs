@@ -34,6 +34,18 @@ public sealed class CertsTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("api.lab.svc", "api.lab.svc.cluster.local")]
+    [InlineData("api.lab.svc.cluster.test", "api.lab.svc.cluster.test")]
+    public void A_Service_gets_all_its_names_and_the_token_is_fit_for_a_header(string given, string full)
+    {
+        var set = new Credentials(scratch, "certs", "--host", given);
+
+        var certificate = NodeIdentity.Load(set.Node).Certificate;
+        Assert.All(["api", "api.lab", "api.lab.svc", full], host => Assert.True(certificate.MatchesHostname(host), host));
+        Assert.Matches(@"\A[0-9a-f]{64}\z", File.ReadAllText(set.TokenFile));
+    }
+
     [Fact]
     public void A_folder_that_the_other_nodes_would_refuse_is_refused_at_the_start()
     {

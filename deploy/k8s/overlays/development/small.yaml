@@ -44,10 +44,14 @@ spec:
     spec:
       containers:
         - name: ribomesh
+          env:
+            - name: RIBOMESH_CACHE_SIZE
+              value: 2G
           resources:
             requests:
               cpu: 250m
               memory: 512Mi
+              ephemeral-storage: 3Gi
             limits:
               cpu: "2"
               memory: 2Gi

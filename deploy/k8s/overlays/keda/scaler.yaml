@@ -16,7 +16,10 @@ spec:
         url: https://ribomesh.ribomesh.svc:8420/api/v1/summary
         valueLocation: backlog
         targetValue: "200000"
+        # Up to 2.17 KEDA reads authMode, takes one mode only, and uses "ca" with any. Later versions prefer authModes, and use "ca"
+        # only in the mode "tls", which also demands a certificate and a key of the client. The API does not ask for those.
         authMode: bearer
+        authModes: bearer,tls
       authenticationRef:
         name: ribomesh
 ---
@@ -32,6 +35,12 @@ spec:
     - parameter: ca
       name: ribomesh-tls
       key: ca.crt
+    - parameter: cert
+      name: ribomesh-tls
+      key: tls.crt
+    - parameter: key
+      name: ribomesh-tls
+      key: tls.key
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
