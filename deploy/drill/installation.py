@@ -182,7 +182,7 @@ class Installation:
         container, every_set = "/spec/template/spec/containers/0", {"kind": "(Deployment|StatefulSet)"}
         patches = [
             patch(every_set, f"{container}/imagePullPolicy", options.pull_policy),
-            patch(every_set, f"{container}/resources/requests", {"cpu": "50m", "memory": "256Mi"}),
+            patch(every_set, f"{container}/resources/requests", {"cpu": "100m", "memory": "256Mi"}),
             patch({"kind": "Deployment", "name": "ribomesh-worker"}, f"{container}/resources/limits/cpu", options.worker_cpu),
             patch({"kind": "PersistentVolumeClaim"}, "/spec/resources/requests/storage", "10Gi"),
             patch({**every_set, "name": "ribomesh-(seed|coordinator|worker)"}, "/spec/template/metadata/labels/ribomesh-drill", options.namespace),

@@ -16,6 +16,8 @@ internal static partial class Node
     /// <summary>Heartbeats share the thread pool with file operations that block, and must not wait for the pool to grow.</summary>
     private const int LeastPoolThreads = 32;
 
+    private const int PortReleaseSeconds = 30;
+
     public static async Task<int> RunAsync(NodeSettings settings, IReadOnlyList<INodeRole> roles, CancellationToken stop)
     {
         ThreadPool.SetMinThreads(Math.Max(LeastPoolThreads, Environment.ProcessorCount), 1);
@@ -38,6 +40,8 @@ internal static partial class Node
                 $"cannot use {settings.DataFolder}: {error.Message.TrimEnd('.')}; give --data a folder that this user can write", error);
         }
 
+        CheckPort(settings, settings.Port, "--port");
+        CheckPort(settings, settings.HttpPort ?? 0, "--http-port");
         for (var unanswered = 0; !stop.IsCancellationRequested;)
         {
             var (end, reason) = await LiveAsync(settings, roles, new NodeLife { UnansweredBefore = unanswered }, stop);
@@ -58,6 +62,12 @@ internal static partial class Node
                     LogStopped(log, reason);
                     return 0;
             }
+
+            if (!await ArePortsReleasedAsync(settings, stop))
+            {
+                LogDowned(log, "this node cannot join again, because its ports are still in use; start it again");
+                return DownedExitCode;
+            }
         }
 
         return 0;
@@ -66,8 +76,6 @@ internal static partial class Node
     private static async Task<(NodeEnd, string)> LiveAsync(
         NodeSettings settings, IReadOnlyList<INodeRole> roles, NodeLife life, CancellationToken stop)
     {
-        CheckPort(settings, settings.Port, "--port");
-        CheckPort(settings, settings.HttpPort ?? 0, "--http-port");
         using var host = Build(settings, roles, life);
         await host.StartAsync(CancellationToken.None);
         using var signal = stop.Register(() => life.End(NodeEnd.Stopped, "on a signal"));
@@ -117,6 +125,26 @@ internal static partial class Node
                 role.AddServices(builder.Services);
             }
         }
+    }
+
+    /// <summary>On a starved machine Akka stops waiting for its transport to close, which then happens later.</summary>
+    private static async Task<bool> ArePortsReleasedAsync(NodeSettings settings, CancellationToken stop)
+    {
+        for (var attempt = 0; attempt < PortReleaseSeconds && !stop.IsCancellationRequested; attempt++)
+        {
+            try
+            {
+                CheckPort(settings, settings.Port, "--port");
+                CheckPort(settings, settings.HttpPort ?? 0, "--http-port");
+                return true;
+            }
+            catch (RibomeshException)
+            {
+                await Task.Delay(TimeSpan.FromSeconds(1), CancellationToken.None);
+            }
+        }
+
+        return stop.IsCancellationRequested;
     }
 
     /// <summary>Akka and Kestrel report a port that is taken with pages of stack traces.</summary>
