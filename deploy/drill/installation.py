@@ -17,6 +17,7 @@ from typing import IO, Any
 MANIFESTS = Path(__file__).resolve().parents[1] / "k8s"
 SETS = {"seed": "statefulset/ribomesh-seed", "coordinator": "deployment/ribomesh-coordinator", "worker": "deployment/ribomesh-worker"}
 DEADLINE = 600
+POLL_SECONDS = 2
 
 
 class Failure(Exception):
@@ -39,7 +40,7 @@ def wait_until(what: str, found: Callable[[], Any]) -> Any:
     while not (result := found()):
         if time.monotonic() > end:
             raise Failure(f"gave up waiting for {what}")
-        time.sleep(1)
+        time.sleep(POLL_SECONDS)
     return result
 
 
@@ -116,9 +117,10 @@ class Installation:
         def is_settled() -> bool:
             items = json.loads(self.kubectl("get", "deployments,statefulsets,pods", "-o", "json"))["items"]
             sets, pods = [item for item in items if item["kind"] != "Pod"], [item for item in items if item["kind"] == "Pod"]
+            counts = ("updatedReplicas", "readyReplicas")
             return (
                 all(each["status"].get("observedGeneration") == each["metadata"]["generation"] for each in sets)
-                and all(each["status"].get(count, 0) == each["spec"]["replicas"] for each in sets for count in ("updatedReplicas", "readyReplicas"))
+                and all(each["status"].get(count, 0) == each["spec"]["replicas"] for each in sets for count in counts)
                 and len(pods) == sum(each["spec"]["replicas"] for each in sets)
                 and all(is_ready(pod) for pod in pods)
             )
@@ -128,7 +130,8 @@ class Installation:
     def running(self, role: str) -> list[Pod]:
         """The oldest first."""
         selector = f"app.kubernetes.io/component={role}"
-        uids = self.kubectl("get", "pods", "-l", selector, "--sort-by=.metadata.creationTimestamp", "-o", "jsonpath={.items[*].metadata.uid}")
+        by_age = "--sort-by=.metadata.creationTimestamp"
+        uids = self.kubectl("get", "pods", "-l", selector, by_age, "-o", "jsonpath={.items[*].metadata.uid}")
         return [wait_until("the record of a pod", lambda uid=uid: self.pods.get(uid)) for uid in uids.split()]
 
     def check_pods(self) -> None:
@@ -180,18 +183,20 @@ class Installation:
             return {"target": target, "patch": json.dumps([{"op": "add", "path": path, "value": value}])}
 
         container, every_set = "/spec/template/spec/containers/0", {"kind": "(Deployment|StatefulSet)"}
+        our_sets = {**every_set, "name": "ribomesh-(seed|coordinator|worker)"}
         patches = [
             patch(every_set, f"{container}/imagePullPolicy", options.pull_policy),
             patch(every_set, f"{container}/resources/requests", {"cpu": "100m", "memory": "256Mi"}),
             patch({"kind": "Deployment", "name": "ribomesh-worker"}, f"{container}/resources/limits/cpu", options.worker_cpu),
             patch({"kind": "PersistentVolumeClaim"}, "/spec/resources/requests/storage", "10Gi"),
-            patch({**every_set, "name": "ribomesh-(seed|coordinator|worker)"}, "/spec/template/metadata/labels/ribomesh-drill", options.namespace),
+            patch(our_sets, "/spec/template/metadata/labels/ribomesh-drill", options.namespace),
         ]
         if options.image:
-            patches.append(patch({**every_set, "name": "ribomesh-(seed|coordinator|worker)"}, f"{container}/image", options.image))
+            patches.append(patch(our_sets, f"{container}/image", options.image))
         if options.storage_class:
             patches.append(patch({"kind": "PersistentVolumeClaim"}, "/spec/storageClassName", options.storage_class))
-        (overlay / "kustomization.yaml").write_text(json.dumps({"namespace": options.namespace, "resources": resources, "patches": patches}))
+        kustomization = {"namespace": options.namespace, "resources": resources, "patches": patches}
+        (overlay / "kustomization.yaml").write_text(json.dumps(kustomization))
         return overlay
 
     def _forward_port(self) -> None:

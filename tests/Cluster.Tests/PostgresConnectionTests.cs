@@ -11,9 +11,12 @@ public class PostgresConnectionTests
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
     [Theory]
-    [InlineData("postgresql://me:p%40ss+@db:5433/jobs?sslmode=verify-full", "Host=db;Port=5433;Username=me;Password=p@ss+;SSL Mode=VerifyFull")]
+    [InlineData(
+        "postgresql://me:p%40ss+@db:5433/jobs?sslmode=verify-full", "Host=db;Port=5433;Username=me;Password=p@ss+;SSL Mode=VerifyFull")]
     [InlineData("postgres://db/x?connect_timeout=7&application_name=a+b%20c", "Timeout=7;Application Name=a+b c;Database=x")]
-    [InlineData("postgres://a,b:5433,[::1]/x?target_session_attrs=read-write", "Host=a:5432,b:5433,[::1]:5432;Target Session Attributes=read-write")]
+    [InlineData(
+        "postgres://a,b:5433,[::1]/x?target_session_attrs=read-write",
+        "Host=a:5432,b:5433,[::1]:5432;Target Session Attributes=read-write")]
     [InlineData("postgres://a/x?host=b,c&port=6432&dbname=y&user=u&password=p", "Host=b:6432,c:6432;Database=y;Username=u;Password=p")]
     [InlineData("postgres://%2Frun%2Fpg/x?ssl=true&load_balance_hosts=random", "Host=/run/pg;SSL Mode=Require;Load Balance Hosts=true")]
     [InlineData("postgres://db?sslrootcert=system&keepalives_idle=30", "SSL Mode=VerifyFull;TCP Keepalive=true;TCP Keepalive Time=30")]
@@ -60,7 +63,8 @@ public class PostgresConnectionTests
         using var key = certificate.GetECDsaPrivateKey()!;
         await postgres.UseTlsAsync(certificate.ExportCertificatePem(), key.ExportPkcs8PrivateKeyPem());
         await postgres.ExecuteAsync("CREATE DATABASE standby", "ALTER DATABASE standby SET default_transaction_read_only = on");
-        var (right, wrong) = (scratch.Write("ours.crt", ours.ExportCertificatePem()), scratch.Write("other.crt", foreign.ExportCertificatePem()));
+        var right = scratch.Write("ours.crt", ours.ExportCertificatePem());
+        var wrong = scratch.Write("other.crt", foreign.ExportCertificatePem());
         var server = $"127.0.0.1:{new NpgsqlConnectionStringBuilder(postgres.ConnectionString).Port}";
 
         (string Url, string Outcome)[] cases =

@@ -3,7 +3,9 @@ using Ribomesh.Shared.Protocol;
 
 namespace Ribomesh.Coordinator.Jobs;
 
-/// <summary>A coordinator's door, which opens on admission. It passes each message to its entity, on whichever coordinator that is.</summary>
+/// <summary>
+/// A coordinator's door, which opens on admission. It passes each message to its entity, on whichever coordinator that is.
+/// </summary>
 internal sealed class GatewayActor : ReceiveActor
 {
     public GatewayActor(Uri httpUrl, IActorRef jobs, IActorRef catalog)

@@ -30,7 +30,9 @@ internal sealed class Usher : ReceiveActor
     public static Props Until(Task admitted, Func<Props> entity) =>
         admitted.IsCompletedSuccessfully ? entity() : Props.Create(() => new Usher(admitted));
 
-    /// <summary>A shard keeps the messages for an entity that is passivating, and starts it anew for them: this time, the real one.</summary>
+    /// <summary>
+    /// A shard keeps the messages for an entity that is passivating, and starts it anew for them: this time, the real one.
+    /// </summary>
     private void MakeWay()
     {
         var shard = Context.Parent;

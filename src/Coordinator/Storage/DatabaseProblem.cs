@@ -28,7 +28,8 @@ internal static class DatabaseProblem
     private static string Words(Exception problem) => problem switch
     {
         PostgresException server => server.MessageText,
-        NpgsqlException { InnerException: AggregateException hosts } => string.Join("; ", hosts.InnerExceptions.Select(Describe).Distinct()),
+        NpgsqlException { InnerException: AggregateException hosts } =>
+            string.Join("; ", hosts.InnerExceptions.Select(Describe).Distinct()),
         NpgsqlException { InnerException: AuthenticationException } =>
             "the TLS handshake failed: the server's certificate is not from the root certificate, has expired or lacks this host's name, "
             + "or the server refuses ours",

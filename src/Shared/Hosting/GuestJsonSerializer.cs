@@ -18,7 +18,9 @@ internal sealed class GuestJsonSerializer : NewtonSoftJsonSerializer
 {
     private const string GuestSetting = "ribomesh.json-guest";
 
-    /// <summary>What a guest's messages may be made of, besides its own types and arrays. Building one of these runs no other code.</summary>
+    /// <summary>
+    /// What a guest's messages may be made of, besides its own types and arrays. Building one of these runs no other code.
+    /// </summary>
     private static readonly Type[] Plain =
     [
         typeof(string), typeof(decimal), typeof(Guid), typeof(DateTime), typeof(DateTimeOffset), typeof(TimeSpan), typeof(Nullable<>),
@@ -75,6 +77,7 @@ internal sealed class GuestJsonSerializer : NewtonSoftJsonSerializer
         null => false,
         { IsArray: true } => IsAllowed(type.GetElementType()),
         { IsConstructedGenericType: true } => IsAllowed(type.GetGenericTypeDefinition()) && type.GenericTypeArguments.All(IsAllowed),
-        _ => type.IsPrimitive || Plain.Contains(type) || $"{type.Assembly.GetName().Name}.".StartsWith($"{guest}.", StringComparison.Ordinal),
+        _ => type.IsPrimitive || Plain.Contains(type)
+            || $"{type.Assembly.GetName().Name}.".StartsWith($"{guest}.", StringComparison.Ordinal),
     };
 }

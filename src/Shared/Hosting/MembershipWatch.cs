@@ -109,7 +109,9 @@ internal sealed partial class MembershipWatch : ReceiveActor
         }
     }
 
-    /// <summary>All that a node of the first release can show is that it runs. An answer without a subject is from our own dead letters.</summary>
+    /// <summary>
+    /// All that a node of the first release can show is that it runs. An answer without a subject is from our own dead letters.
+    /// </summary>
     private void OnIdentity(ActorIdentity answer)
     {
         if (!answer.Subject.IsNobody() && answer.MessageId is string member)
@@ -202,7 +204,9 @@ internal sealed partial class MembershipWatch : ReceiveActor
         }
     }
 
-    /// <summary>A rolling restart goes on to the next seed once this one is ready, which must wait until nobody depends on that one.</summary>
+    /// <summary>
+    /// A rolling restart goes on to the next seed once this one is ready, which must wait until nobody depends on that one.
+    /// </summary>
     private void CheckKnownToAll()
     {
         if (!table.Self!.IsSeed || settings.Seeds.Count <= 1 || ticksAsMember >= Pace.StaleNames
@@ -230,7 +234,9 @@ internal sealed partial class MembershipWatch : ReceiveActor
         }
     }
 
-    /// <summary>A seed refuses the connections of a member that has been removed. This is all that one learns which missed its notice.</summary>
+    /// <summary>
+    /// A seed refuses the connections of a member that has been removed. This is all that one learns which missed its notice.
+    /// </summary>
     private void OnShunned(ThisActorSystemQuarantinedEvent refusal)
     {
         var name = NameOf(refusal.RemoteAddress);
@@ -254,7 +260,8 @@ internal sealed partial class MembershipWatch : ReceiveActor
         {
             life.End(
                 NodeEnd.Downed,
-                $"the cluster removed this node on an operator's order, or for another process that joins as {wiring.Name}; start it again");
+                $"the cluster removed this node on an operator's order, or for another process that joins as {wiring.Name}; "
+                + "start it again");
         }
 
         Sender.Tell(Akka.Done.Instance);
@@ -305,7 +312,9 @@ internal sealed partial class MembershipWatch : ReceiveActor
     [LoggerMessage(LogLevel.Warning, "waiting to join: {Obstacle}")]
     private partial void LogWaiting(string obstacle);
 
-    /// <summary>Akka has begun to shut down, because this node is leaving or else was downed. The answer is <see cref="Akka.Done"/>.</summary>
+    /// <summary>
+    /// Akka has begun to shut down, because this node is leaving or else was downed. The answer is <see cref="Akka.Done"/>.
+    /// </summary>
     public sealed record ShuttingDown(bool IsLeaving) : INoSerializationVerificationNeeded;
 
     private sealed record Tick : INoSerializationVerificationNeeded;

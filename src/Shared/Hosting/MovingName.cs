@@ -27,7 +27,10 @@ internal static class MovingName
                 foreach (var other in attempts.Where(attempt => attempt != outcome))
                 {
                     _ = other.ContinueWith(
-                        late => close(late.Result), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+                        late => close(late.Result),
+                        CancellationToken.None,
+                        TaskContinuationOptions.OnlyOnRanToCompletion,
+                        TaskScheduler.Default);
                 }
 
                 return await outcome;

@@ -61,7 +61,8 @@ internal sealed class NodeTransport : Transport
 
     public override Task<bool> ManagementCommand(object message)
     {
-        if (message is Drop drop && named.TryRemove(MembershipWatch.NameOf(drop.Address), out var known) && known.TryGetTarget(out var open))
+        if (message is Drop drop && named.TryRemove(MembershipWatch.NameOf(drop.Address), out var known)
+            && known.TryGetTarget(out var open))
         {
             Close(open);
         }

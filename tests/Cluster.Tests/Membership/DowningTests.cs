@@ -14,7 +14,7 @@ public class DowningTests
     private const int Margin = 4;
 
     [Fact]
-    public void Of_any_partition_only_a_side_with_most_seeds_goes_on_and_the_others_stop_before_their_jobs_move() => Seeds.Each(Cases, random =>
+    public void Only_the_side_with_most_seeds_goes_on_and_the_others_stop_before_their_jobs_move() => Seeds.Each(Cases, random =>
     {
         var cluster = SimulatedCluster.OfAnySize(random);
         var sides = random.Next(2, 5);
@@ -124,7 +124,7 @@ public class DowningTests
         var listed = Enumerable.Range(1, random.Next(1, 8)).Select(port => new HostPort("seed", port)).OrderBy(_ => random.Next()).ToList();
         var running = listed.Where(_ => random.Next(3) > 0).ToDictionary(
             seed => seed.ToString(),
-            seed => (Start: random.Next(40), Search: new SeedSearch($"{seed}", new() { Host = seed.Host, Port = seed.Port, Seeds = listed })));
+            seed => (Start: random.Next(40), Search: new SeedSearch($"{seed}", new() { Host = "seed", Port = seed.Port, Seeds = listed })));
 
         var founders = new List<string>();
         for (var now = 0; now < 100 && founders.Count == 0; now++)

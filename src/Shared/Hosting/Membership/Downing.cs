@@ -38,7 +38,8 @@ internal static class Downing
             if (silence >= Pace.Lost && !link.IsSpared && !link.Peer.IsDown)
             {
                 var names = witnesses.Select(seed => seed.Peer.Name).Append(table.Self!.Name).Order(StringComparer.Ordinal);
-                removals.Add(new Removal(link.Peer, $"no seed ({string.Join(", ", names)}) had contact with it for {Pace.Seconds(silence)} s"));
+                var reason = $"no seed ({string.Join(", ", names)}) had contact with it for {Pace.Seconds(silence)} s";
+                removals.Add(new Removal(link.Peer, reason));
             }
         }
 
@@ -53,13 +54,16 @@ internal static class Downing
         .Where(member => member.IsUp)
         .TakeWhile(member => member.IsOnlyWorker && table.To(member)?.UnheardTicks >= Pace.LeaderSilent);
 
-    /// <summary>Coordinators pass each other the messages of jobs, so two that stay apart cannot both remain. A seed is never the one.</summary>
+    /// <summary>
+    /// Coordinators pass each other the messages of jobs, so two that stay apart cannot both remain. A seed is never the one.
+    /// </summary>
     private static IEnumerable<Removal> CoordinatorsApart(LinkTable table)
     {
         var coordinators = table.Links.Where(link => link is { IsAlive: true, Peer: { IsCoordinator: true, IsDown: false } }).ToList();
         foreach (var observer in coordinators)
         {
-            foreach (var other in coordinators.Where(other => !other.IsSpared && observer.ReportedSilence(other.Peer) >= Pace.CoordinatorsApart))
+            var apart = coordinators.Where(other => !other.IsSpared && observer.ReportedSilence(other.Peer) >= Pace.CoordinatorsApart);
+            foreach (var other in apart)
             {
                 if (new[] { observer.Peer, other.Peer }.Where(peer => !peer.IsSeed).MaxBy(peer => peer.Seniority) is { } younger)
                 {

@@ -12,7 +12,9 @@ internal sealed record Link(Peer Peer, int UnheardTicks = 0, int SilentTicks = 0
     /// <summary>Since the member was first known.</summary>
     public int Ticks { get; init; }
 
-    /// <summary>Nobody waits for a worker, so it is spared throughout. Jobs may wait for a seed or a coordinator that has been at work.</summary>
+    /// <summary>
+    /// Nobody waits for a worker, so it is spared throughout. Jobs may wait for a seed or a coordinator that has been at work.
+    /// </summary>
     public bool IsSpared => Ticks < Pace.Newcomer && (Peer.IsOnlyWorker || LastPulse is not { HasHeard: true });
 
     public bool IsAlive => LastPulse is not null && SilentTicks < Pace.Broken;
