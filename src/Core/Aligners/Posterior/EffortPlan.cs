@@ -8,13 +8,18 @@ internal sealed record EffortPlan
     private const float Never = float.PositiveInfinity;
 
     /// <summary>Up to this length, a gene's lattice costs tens of microseconds, and a single helix is a large share of its bases.</summary>
-    private const int ShortGene = 200;
+    public const int ShortGene = 200;
 
     /// <summary>In a smaller reference, a shape that one row has is too large a part of what is known to be left out.</summary>
     private const int FewRows = 200;
 
     /// <summary>Enough to free the ends of a query, which an anchor reaches with no support from beyond them.</summary>
     private const int Trim = 3;
+
+    /// <summary>On a short gene, the thorough effort can afford to doubt most anchors, and to keep far less likely matches.</summary>
+    private const int DeepTrim = 10;
+
+    private const float UsualFloor = 1e-3f, DeepFloor = 1e-4f;
 
     private const float WindowDoubt = 2, LongGeneWindowDoubt = 3, NormalDoubt = 0.3f, ThoroughDoubt = 0.1f;
 
@@ -33,18 +38,16 @@ internal sealed record EffortPlan
     public float DoubtForLattice { get; init; } = Never;
 
     /// <summary>The least likely match that the lattice has.</summary>
-    public float LatticeFloor { get; init; } = 1e-3f;
-
-    /// <summary>Whether paths may also be weighed by the single relatives that they follow.</summary>
-    public bool FollowsRelatives { get; init; }
+    public float LatticeFloor { get; init; } = UsualFloor;
 
     public bool UsesLattice => DoubtForLattice < Never;
 
     public static EffortPlan Of(Effort effort, ReferenceIndex index) => effort switch
     {
         Effort.Fast => new() { Shortcuts = Shortcuts.Bold },
-        Effort.Thorough =>
-            new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = ThoroughDoubt, FollowsRelatives = true },
+        Effort.Thorough when index.FullLength <= ShortGene =>
+            new() { AnchorTrim = DeepTrim, DoubtForPairs = WindowDoubt, DoubtForLattice = ThoroughDoubt, LatticeFloor = DeepFloor },
+        Effort.Thorough => new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = ThoroughDoubt },
         _ when index.FullLength <= ShortGene => new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = NormalDoubt },
         _ when index.RowCount < FewRows => new() { DoubtForPairs = WindowDoubt },
         _ => new() { Shortcuts = Shortcuts.Safe, DoubtForPairs = LongGeneWindowDoubt },

@@ -62,6 +62,14 @@ internal sealed class FamilyGraph(ReferenceIndex index, ScoringSettings settings
         return Backbone.Length > 0;
     }
 
+    /// <summary>Prepares for the query that another graph is prepared for: the same rows and range, but with this one's weights.</summary>
+    public bool Adopt(FamilyGraph other, ReadOnlySpan<byte> query)
+    {
+        Family.Choose(other.Family.Hits, other.Family.Counted, other.Family.K);
+        Build(query, other.Profile.FromCore, other.Profile.ToCore);
+        return Backbone.Length > 0;
+    }
+
     public void SpanWholeGene(ReadOnlySpan<byte> query)
     {
         if (Profile.FromCore > 0 || Profile.ToCore < index.Columns.CoreCount)

@@ -41,6 +41,8 @@ internal sealed class PoaAligner : IAligner
     private readonly Posteriors posteriors = new();
     private readonly SecondPass secondPass;
     private readonly int anchorTrim;
+    private readonly float share;
+    private readonly PoaAligner[] advisors;
     private readonly List<Window> windows = [];
     private readonly List<WindowGraph> windowGraphs = [];
     private readonly List<int> inserted = [];
@@ -54,7 +56,8 @@ internal sealed class PoaAligner : IAligner
         roomMaker = new RoomMaker(decoder, InsertionBudget.Of(index), index.Width);
         secondPass = new SecondPass(index, model, solver);
         estimator = new ConfidenceEstimator(model.Confidence);
-        anchorTrim = model.Plan.AnchorTrim;
+        (anchorTrim, share) = (model.Plan.AnchorTrim, model.Share);
+        advisors = Array.ConvertAll(model.Advisors, other => new PoaAligner(index, other, finder, insertion));
     }
 
     /// <summary>The family and anchors of the query last prepared.</summary>
@@ -83,15 +86,27 @@ internal sealed class PoaAligner : IAligner
     public QueryAlignment? Align(ReadOnlySpan<byte> query, RowExclusion? exclude) => graph.Prepare(query, exclude) ? Finish(query) : null;
 
     /// <summary>Aligns the query that <see cref="Graph"/> was prepared for. Returns null if no base matches any column.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public QueryAlignment? Finish(ReadOnlySpan<byte> query)
     {
-        if (graph.Chain.Score < TrustedChain || graph.Chain.Anchors.IsEmpty)
+        FindPosteriors(query);
+        var blended = share;
+        foreach (var advisor in advisors)
         {
-            graph.SpanWholeGene(query);
+            if (advisor.graph.Adopt(graph, query))
+            {
+                advisor.FindPosteriors(query);
+                blended += advisor.share;
+                posteriors.Blend(advisor.posteriors, advisor.share / blended, query.Length);
+            }
         }
 
-        FindPosteriors(query);
+        return Conclude(query);
+    }
+
+    /// <summary>The second half of <see cref="Finish"/>: makes the row from <see cref="Posteriors"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public QueryAlignment? Conclude(ReadOnlySpan<byte> query)
+    {
         var (head, end) = posteriors.AlignedPart(query.Length);
         if (head == end)
         {
@@ -146,8 +161,14 @@ internal sealed class PoaAligner : IAligner
         return ColumnDecoder.CountShifted(posteriors, head, end, columns, chosen);
     }
 
-    private void FindPosteriors(ReadOnlySpan<byte> query)
+    /// <summary>The first half of <see cref="Finish"/>, under this aligner's own model alone.</summary>
+    public void FindPosteriors(ReadOnlySpan<byte> query)
     {
+        if (graph.Chain.Score < TrustedChain || graph.Chain.Anchors.IsEmpty)
+        {
+            graph.SpanWholeGene(query);
+        }
+
         var anchors = graph.Chain.Score < TrustedChain ? [] : graph.Chain.Trimmed(anchorTrim);
         ListWindows(anchors, query.Length);
         var lacking = graph.Chain.Score < ProvenChain || graph.Family.IsNear ? 0 : Distant - graph.Family.NearestIdentity;

@@ -19,6 +19,7 @@ internal sealed class Posteriors
     private const float EvenOdds = 0.5f;
 
     private readonly List<FixedRun> fixedRuns = [];
+    private readonly List<(int Column, float Probability)> merged = [];
     private int[] first = [];
     private Candidate[] candidates = new Candidate[1024];
 
@@ -76,6 +77,46 @@ internal sealed class Posteriors
         first[position] = Count++;
     }
 
+    /// <summary>Makes each probability the mean of its own and another model's, which has this share of the weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Blend(Posteriors other, float share, int bases)
+    {
+        // The other model has anchors of its own, so no base is fixed any more.
+        fixedRuns.Clear();
+        for (var j = 0; j < bases; j++)
+        {
+            merged.Clear();
+            for (int mine = first[j], theirs = other.first[j]; mine >= 0 || theirs >= 0;)
+            {
+                var myColumn = mine < 0 ? int.MaxValue : candidates[mine].Column;
+                var theirColumn = theirs < 0 ? int.MaxValue : other.candidates[theirs].Column;
+                var probability = 0f;
+                if (myColumn <= theirColumn)
+                {
+                    probability += (1 - share) * candidates[mine].Probability;
+                    mine = candidates[mine].Next;
+                }
+
+                if (theirColumn <= myColumn)
+                {
+                    probability += share * other.candidates[theirs].Probability;
+                    theirs = other.candidates[theirs].Next;
+                }
+
+                merged.Add((Math.Min(myColumn, theirColumn), probability));
+            }
+
+            first[j] = -1;
+            for (var i = merged.Count - 1; i >= 0; i--)
+            {
+                if (merged[i].Probability > 0)
+                {
+                    Add(j, merged[i].Column, merged[i].Probability);
+                }
+            }
+        }
+    }
+
     /// <summary>From the first to the last base that more likely matches a column than not.</summary>
     public (int From, int To) AlignedPart(int bases)
     {
@@ -91,6 +132,18 @@ internal sealed class Posteriors
         }
 
         return (from, to);
+    }
+
+    /// <summary>0 if the column is not among the base's candidates.</summary>
+    public float ProbabilityOf(int position, int column)
+    {
+        var i = first[position];
+        while (i >= 0 && candidates[i].Column != column)
+        {
+            i = candidates[i].Next;
+        }
+
+        return i < 0 ? 0 : candidates[i].Probability;
     }
 
     /// <summary>The likeliest column of a base that has candidates.</summary>

@@ -50,10 +50,16 @@ internal sealed class ScoringModel
         ReferenceIndex index, ScoringSettings settings, EffortPlan plan, Lessons lessons, HeldOutRows? heldOut, bool isNormalised = false)
     {
         layout = heldOut?.Layout ?? index.Columns;
-        var costs = lessons.Costs ?? new LearntCosts(layout);
-        Plan = plan with { FollowsRelatives = plan.FollowsRelatives && lessons.FollowsRelatives };
-        Confidence = lessons.Confidence;
-        Settings = settings = Corrected(settings, lessons, costs);
+        var own = lessons.Opinions[0];
+        var costs = own.Costs ?? new LearntCosts(layout);
+        (Plan, Confidence, Share, FollowsRelatives) = (plan, lessons.Confidence, own.Share, own.Outlook.FollowsRelatives);
+        Advisors = new ScoringModel[lessons.Opinions.Length - 1];
+        for (var i = 0; i < Advisors.Length; i++)
+        {
+            Advisors[i] = new ScoringModel(index, settings, plan, Lessons.Only(lessons.Opinions[i + 1]), heldOut);
+        }
+
+        Settings = settings = Corrected(own.Outlook.Apply(settings), costs);
         Pairs = index.Pairs.IsEmpty || settings.Pairing + settings.PairedGaps == 0
             ? null
             : PairOdds.Of(layout, index.Pairs, settings.Pairing, settings.PairedGaps);
@@ -96,6 +102,15 @@ internal sealed class ScoringModel
     public EffortPlan Plan { get; }
 
     public ConfidenceCurve Confidence { get; }
+
+    /// <summary>Models with other outlooks, whose posteriors are averaged with this one's.</summary>
+    public ScoringModel[] Advisors { get; }
+
+    /// <summary>This model's weight in that mean.</summary>
+    public float Share { get; }
+
+    /// <inheritdoc cref="Outlook.FollowsRelatives"/>
+    public bool FollowsRelatives { get; }
 
     /// <summary>The scores that were asked for, with what was learnt for the whole gene.</summary>
     public ScoringSettings Settings { get; }
@@ -152,11 +167,8 @@ internal sealed class ScoringModel
 
     private static float Odds(double score) => score == 0 ? 1 : (float)PortableMath.Exp(score);
 
-    private static ScoringSettings Corrected(ScoringSettings settings, Lessons lessons, LearntCosts costs) => settings with
+    private static ScoringSettings Corrected(ScoringSettings settings, LearntCosts costs) => settings with
     {
-        Closeness = settings.Closeness * lessons.Closeness,
-        Pairing = settings.Pairing * lessons.Pairing,
-        PairedGaps = settings.PairedGaps * lessons.Pairing,
         EdgePower = Math.Max(settings.EdgePower + costs[GeneWeight.FamilyEdges], LeastSlope),
         InsertionOpen = settings.InsertionOpen - costs[GeneWeight.InsertionOpen],
         InsertionExtend = Math.Max(settings.InsertionExtend - costs[GeneWeight.InsertionExtend], LeastSlope),

@@ -24,7 +24,7 @@ internal sealed class SecondPass(ReferenceIndex index, ScoringModel model, Windo
     /// <param name="posteriors">Has the first pass's columns, those of the anchors included, and gets better ones.</param>
     public void Improve(ReadOnlySpan<byte> query, FamilyGraph family, List<Window> windows, List<WindowGraph> graphs, Posteriors posteriors)
     {
-        if (plan.UsesLattice && (pairs is not null || plan.FollowsRelatives)
+        if (plan.UsesLattice && (pairs is not null || model.FollowsRelatives)
             && posteriors.ExpectedErrors(0, query.Length) >= plan.DoubtForLattice)
         {
             refiner ??= new Refiner(index, model, solver);

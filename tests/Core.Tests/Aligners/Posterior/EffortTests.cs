@@ -1,8 +1,11 @@
+using System.IO.Compression;
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Posterior.Learning;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
 using Ribomesh.Sequences;
+using Ribomesh.Testing;
 using Ribomesh.Tools.Evaluation;
 
 namespace Ribomesh.Core.Tests.Aligners.Posterior;
@@ -58,8 +61,52 @@ public sealed class EffortTests
         var lessons = Lessons.Of(bare, effort);
 
         Assert.Equal(stored.StoredExtra(Lessons.ExtraFor(effort).Name), lessons.ToBytes());
-        Assert.Contains(lessons.Costs!.Weights, weight => weight != 0);
+        Assert.Contains(lessons.Opinions[0].Costs!.Weights, weight => weight != 0);
         Assert.Equal(lessons.Confidence.Values.ToArray().Order(), lessons.Confidence.Values.ToArray());
+    }
+
+    [Fact]
+    public void The_model_that_is_right_gets_all_the_weight_and_two_that_err_on_different_bases_share_it()
+    {
+        int[] truth = [0, 1];
+        Assert.Equal([0, 1, 0], Shares([5, 6], [0, 1], [7, 8]));
+        Assert.Equal([0.5f, 0, 0.5f], Shares([0, 6], [5, 6], [5, 1]));
+
+        float[] Shares(params int[][] rows)
+        {
+            var fitter = new ShareFitter(priceOfModel: 0);
+            var models = Array.ConvertAll(rows, _ => new Posteriors());
+            foreach (var (model, row) in models.Zip(rows))
+            {
+                model.Reset(row.Length);
+                model.Add(0, row[0], 1);
+                model.Add(1, row[1], 1);
+            }
+
+            fitter.Observe(models, truth);
+            return fitter.Fit();
+        }
+    }
+
+    /// <summary>The fixture must never be regenerated: users have such files.</summary>
+    [Theory]
+    [InlineData("Normal")]
+    [InlineData("Thorough")]
+    public void Stored_lessons_are_read_whole(string effortName)
+    {
+        var effort = Enum.Parse<Effort>(effortName);
+        using var bytes = new MemoryStream();
+        using (var file = File.OpenRead(Checkout.PathOf("tests/Core.Tests/Aligners/Posterior/lessons-2.index.gz")))
+        {
+            new GZipStream(file, CompressionMode.Decompress).CopyTo(bytes);
+        }
+
+        using var index = ReferenceIndex.FromBytes(bytes.ToArray(), "fixture");
+
+        var lessons = Lessons.Of(index, effort);
+
+        Assert.Equal(index.StoredExtra(Lessons.ExtraFor(effort).Name), lessons.ToBytes());
+        Assert.Equal(1, lessons.Opinions.Sum(opinion => opinion.Share), tolerance: 1e-5);
     }
 
     [Fact]

@@ -25,7 +25,7 @@ public sealed class LatticeTests
 
             foreach (var cell in lattice.Cells[1..^1].ToArray().Where(cell => cell.Probability > 0.02))
             {
-                var expected = ProbabilityOf(firstPass, cell.Base, index.Columns.Slots[cell.Slot].Column);
+                var expected = firstPass.ProbabilityOf(cell.Base, index.Columns.Slots[cell.Slot].Column);
                 Assert.True(Math.Abs(cell.Probability - expected) < 0.01, $"seed {seed}: {cell.Probability}, not {expected}");
                 compared += expected < 0.9 ? 1 : 0;
             }
@@ -101,17 +101,6 @@ public sealed class LatticeTests
         List<WindowGraph> graphs = [.. aligner.Windows.Select((_, i) => aligner.GraphOf(i))];
         Assert.True(builder.Build(lattice, query, [.. aligner.Windows], graphs, aligner.Posteriors));
         return (lattice, aligner.Posteriors);
-    }
-
-    private static float ProbabilityOf(Posteriors posteriors, int position, int column)
-    {
-        var i = posteriors.First[position];
-        while (i >= 0 && posteriors.Candidates[i].Column != column)
-        {
-            i = posteriors.Candidates[i].Next;
-        }
-
-        return i < 0 ? 0 : posteriors.Candidates[i].Probability;
     }
 
     /// <summary>The definition: a path's probability in the lattice, times the odds of what it has in each pair of slots.</summary>

@@ -2,27 +2,21 @@ using Ribomesh.Reference;
 
 namespace Ribomesh.Aligners.Posterior.Learning;
 
+/// <summary>One model of a curator: an outlook, the costs learnt under it, and its share in the mean of all models' posteriors.</summary>
+internal sealed record Opinion(Outlook Outlook, LearntCosts? Costs = null, float Share = 1);
+
 /// <summary>What <see cref="Rehearsal"/> learnt from one reference for one effort. docs/index-format.md gives its bytes.</summary>
-internal sealed record Lessons
+/// <param name="Opinions">At least one; that with the greatest share is first.</param>
+/// <param name="Confidence">For the mean of their posteriors.</param>
+internal sealed record Lessons(Opinion[] Opinions, ConfidenceCurve Confidence)
 {
-    private static readonly IndexExtra Normal = Declare("lessons-normal-1", Effort.Normal);
-    private static readonly IndexExtra Thorough = Declare("lessons-thorough-1", Effort.Thorough);
+    private static readonly IndexExtra Normal = Declare("lessons-normal-2", Effort.Normal);
+    private static readonly IndexExtra Thorough = Declare("lessons-thorough-2", Effort.Thorough);
 
     /// <summary>Changes nothing.</summary>
-    public static Lessons None { get; } = new();
+    public static Lessons None { get; } = Only(new Opinion(Outlook.Usual));
 
-    /// <summary>Multiplies <see cref="ScoringSettings.Closeness"/>.</summary>
-    public float Closeness { get; init; } = 1;
-
-    /// <summary>Multiplies <see cref="ScoringSettings.Pairing"/> and <see cref="ScoringSettings.PairedGaps"/>.</summary>
-    public float Pairing { get; init; } = 1;
-
-    /// <summary>False if following single relatives did harm.</summary>
-    public bool FollowsRelatives { get; init; } = true;
-
-    public LearntCosts? Costs { get; init; }
-
-    public ConfidenceCurve Confidence { get; init; } = ConfidenceCurve.Identity;
+    public static Lessons Only(Opinion opinion) => new([opinion], ConfidenceCurve.Identity);
 
     /// <summary>The fast effort has the normal one's lessons.</summary>
     public static IndexExtra ExtraFor(Effort effort) => effort == Effort.Thorough ? Thorough : Normal;
@@ -30,9 +24,10 @@ internal sealed record Lessons
     /// <summary>As the index stores them. If it does not, they are learnt now.</summary>
     public static Lessons Of(ReferenceIndex index, Effort effort)
     {
+        var bytes = index.Extra(ExtraFor(effort));
         try
         {
-            return FromBytes(index.Extra(ExtraFor(effort)), index.Columns);
+            return FromBytes(bytes, index.Columns);
         }
         catch (Exception error) when (error is EndOfStreamException or FormatException)
         {
@@ -44,52 +39,59 @@ internal sealed record Lessons
     {
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);
-        writer.Write(Closeness);
-        writer.Write(Pairing);
-        writer.Write(FollowsRelatives);
         foreach (var value in Confidence.Values)
         {
             writer.Write(value);
         }
 
-        var weights = Costs?.Weights ?? [];
-        for (var place = 0; place < weights.Length; place++)
+        foreach (var (outlook, costs, share) in Opinions)
         {
-            if (weights[place] != 0)
+            writer.Write(share);
+            writer.Write(outlook.Closeness);
+            writer.Write(outlook.Pairing);
+            writer.Write(outlook.Breadth);
+            writer.Write(outlook.FollowsRelatives);
+            var weights = costs?.Weights ?? [];
+            writer.Write(weights.Length - weights.AsSpan().Count(0));
+            for (var place = 0; place < weights.Length; place++)
             {
-                writer.Write(place);
-                writer.Write(weights[place]);
+                if (weights[place] != 0)
+                {
+                    writer.Write(place);
+                    writer.Write(weights[place]);
+                }
             }
         }
 
         return stream.ToArray();
     }
 
-    public static Lessons FromBytes(byte[] bytes, ColumnLayout layout)
+    private static Lessons FromBytes(byte[] bytes, ColumnLayout layout)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));
-        var (closeness, pairing, followsRelatives) = (reader.ReadSingle(), reader.ReadSingle(), reader.ReadBoolean());
         var curve = new float[ConfidenceCurve.Knots.Length];
         foreach (ref var value in curve.AsSpan())
         {
             value = reader.ReadSingle();
         }
 
-        var costs = new LearntCosts(layout);
-        while (reader.BaseStream.Position < bytes.Length)
+        var opinions = new List<Opinion>();
+        do
         {
-            var place = reader.ReadInt32();
-            costs.Weights[(uint)place < costs.Weights.Length ? place : throw new FormatException()] = reader.ReadSingle();
-        }
+            var share = reader.ReadSingle();
+            var outlook = new Outlook(reader.ReadSingle(), reader.ReadSingle(), reader.ReadSingle(), reader.ReadBoolean());
+            var costs = new LearntCosts(layout);
+            for (var left = reader.ReadInt32(); left > 0; left--)
+            {
+                var place = reader.ReadInt32();
+                costs.Weights[(uint)place < costs.Weights.Length ? place : throw new FormatException()] = reader.ReadSingle();
+            }
 
-        return new()
-        {
-            Closeness = closeness,
-            Pairing = pairing,
-            FollowsRelatives = followsRelatives,
-            Costs = costs,
-            Confidence = new ConfidenceCurve(curve),
-        };
+            opinions.Add(new Opinion(outlook, costs, share));
+        }
+        while (reader.BaseStream.Position < bytes.Length);
+
+        return new Lessons([.. opinions], new ConfidenceCurve(curve));
     }
 
     private static IndexExtra Declare(string name, Effort effort) => new(name, index => new Rehearsal(index, effort).Learn().ToBytes());

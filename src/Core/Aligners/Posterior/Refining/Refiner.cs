@@ -8,7 +8,7 @@ internal sealed class Refiner(ReferenceIndex index, ScoringModel model, WindowSo
 {
     private readonly PathLattice lattice = new();
     private readonly LatticeBuilder builder = new(index.Columns, solver, model.Plan.LatticeFloor);
-    private readonly RelativeMosaic? mosaic = model.Plan.FollowsRelatives ? new(index) : null;
+    private readonly RelativeMosaic? mosaic = model.FollowsRelatives ? new(index) : null;
     private readonly InsideOutside? helices = model.Pairs is null ? null : new(model.Helices);
 
     /// <summary>The arcs and vectors gone through so far.</summary>
