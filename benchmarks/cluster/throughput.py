@@ -7,6 +7,7 @@ reads, in the coordinator's journal, how much of the input had been split when t
 
 import argparse
 import contextlib
+import itertools
 import os
 import sqlite3
 import subprocess
@@ -38,18 +39,32 @@ def content_hash(path: Path) -> int:
     return checksum
 
 
-def share_split_at_first_result(journal: Path) -> float:
-    """By bases. The events are protobuf, and a batch's bases are the varint of its second field."""
+def numbers_in(event: bytes) -> dict[int, int]:
+    """The numbers in a protobuf message by their fields, for a message whose other fields all have a length."""
+    stream = iter(event)
 
-    def bases(event: bytes) -> int:
-        varint = event[2 + event[1] + 1 :]
-        length = next(place for place, byte in enumerate(varint) if byte < 0x80) + 1
-        return sum((byte & 0x7F) << (7 * place) for place, byte in enumerate(varint[:length]))
+    def varint(first: int) -> int:
+        return first if first < 0x80 else (first & 0x7F) | (varint(next(stream)) << 7)
 
+    numbers = {}
+    for byte in stream:
+        field, has_length = divmod(varint(byte), 8)
+        numbers[field] = varint(next(stream))
+        if has_length:
+            list(itertools.islice(stream, numbers.pop(field)))
+    return numbers
+
+
+def read_journal(journal: Path) -> tuple[float, float, float]:
+    """The share of the bases that was split at the first result; and millions of bases a CPU second, in splitting and in computing."""
+    bases_field, cpu_field = 2, 6
     with contextlib.closing(sqlite3.connect(journal)) as database:
-        events = database.execute("SELECT manifest, message FROM journal ORDER BY ordering").fetchall()
-    split = [bases(event) if name == "BatchAdded" else 0 for name, event in events]
-    return sum(split[: [name for name, _ in events].index("PieceFinished")]) / sum(split)
+        query = "SELECT manifest, message FROM journal WHERE manifest IN ('BatchAdded', 'PieceFinished') ORDER BY ordering"
+        events = [(name == "BatchAdded", numbers_in(message)) for name, message in database.execute(query)]
+    bases = sum(numbers[bases_field] for is_split, numbers in events if is_split)
+    early = sum(numbers[bases_field] for _, numbers in itertools.takewhile(lambda event: event[0], events))
+    splitting, computing = (sum(numbers.get(cpu_field, 0) for is_split, numbers in events if is_split == which) for which in (True, False))
+    return early / bases, bases / splitting, bases / computing
 
 
 def main() -> None:
@@ -60,17 +75,22 @@ def main() -> None:
     parser.add_argument("--length", type=int, default=250, help="bases in a read")
     parser.add_argument("--counts", type=int, nargs="+", default=[2_000_000, 200_000])
     parser.add_argument("--store", help="s3://BUCKET/PREFIX of an empty store, with the AWS_* variables set; for one count")
+    parser.add_argument("--gzip", action="store_true", help="make the input one gzip stream")
     arguments = parser.parse_args()
     tool, threads = arguments.tool.resolve(), max(1, len(os.sched_getaffinity(0)) // 2)
 
-    print("sequences\tlocal s\tcluster s\trate ratio\tsplit at first result\tcoordinator MB", end="\t")
+    print("sequences\tlocal s\tcluster s\trate ratio\tsplit at first result\tcoordinator MB\tMbases/CPU s: split, compute", end="\t")
     print("CPU s: local; client, seed, coordinator, workers", flush=True)
     for count in arguments.counts:
         with tempfile.TemporaryDirectory(prefix="ribomesh-throughput-") as name:
             folder = Path(name)
-            write_distinct_reads(arguments.genes, folder / "reads.fasta", count, arguments.length)
+            reads = folder / "reads.fasta"
+            write_distinct_reads(arguments.genes, reads, count, arguments.length)
+            if arguments.gzip:
+                timed("gzip", "--fast", reads)
+                reads = folder / "reads.fasta.gz"
             timed(tool, "index", arguments.reference, "-o", folder / "reference.index", "--quiet")
-            request = ["-r", folder / "reference.index", "-i", folder / "reads.fasta", "--threads", 2 * threads, "--quiet"]
+            request = ["-r", folder / "reference.index", "-i", reads, "--threads", 2 * threads, "--quiet"]
             local, local_cpu = timed(tool, "align", *request, "-o", folder / "local.fasta.zst")
             with Nodes(tool, folder / "nodes") as nodes:
                 coordinator = nodes.add_coordinator(store=arguments.store)
@@ -81,12 +101,12 @@ def main() -> None:
                 cluster, client_cpu = timed(tool, "submit", *request, "--server", nodes.servers[0], "-o", folder / "cluster.fasta.zst")
                 cpu = [client_cpu, *(cpu_seconds(process) - before for process, before in zip(nodes.processes, idle))]
                 peak = peak_megabytes(coordinator)
-            early = share_split_at_first_result(folder / "nodes/data/journal.db")
+            early, splitting, computing = read_journal(folder / "nodes/data/journal.db")
             if content_hash(folder / "local.fasta.zst") != content_hash(folder / "cluster.fasta.zst"):
                 sys.exit("the cluster's output differs from the local run's")
             shares = ", ".join(f"{seconds:.1f}" for seconds in cpu)
             print(f"{count}\t{local:.1f}\t{cluster:.1f}\t{local / cluster:.0%}\t{early:.1%}\t{peak:.0f}", end="\t")
-            print(f"{local_cpu:.1f}; {shares}", flush=True)
+            print(f"{splitting:.0f}, {computing:.1f}\t{local_cpu:.1f}; {shares}", flush=True)
 
 
 if __name__ == "__main__":

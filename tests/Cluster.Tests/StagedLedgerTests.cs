@@ -135,6 +135,19 @@ public class StagedLedgerTests
     }
 
     [Fact]
+    public void A_job_fails_at_the_batch_that_passes_the_limit_on_its_decompressed_size()
+    {
+        var job = new LedgerJob(new JobDefinition { Sources = { new Source { Size = 1 } }, PlainLimit = 100 });
+        job.Report(new SourcePlanned { Segments = { new SegmentPlan { Size = 1 } } });
+
+        job.Report(new BatchAdded { Batch = new RecordRange(0, 1), PlainBytes = 100 });
+        Assert.Equal(JobState.Running, job.Ledger.State);
+        job.Report(new BatchAdded { Batch = new RecordRange(1, 1), PlainBytes = 1 });
+        Assert.Equal(JobState.Failed, job.Ledger.State);
+        Assert.Contains("--max-decompressed", job.Summary.Problem);
+    }
+
+    [Fact]
     public void A_worker_of_the_first_version_gets_only_batches_that_a_client_has_cut()
     {
         var (staged, precut) = (new Workers([[5]], []).Job, new LedgerJob(5));
