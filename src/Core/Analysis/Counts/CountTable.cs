@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using Ribomesh.Formats.Tables;
 using Ribomesh.IO;
@@ -15,6 +16,8 @@ internal sealed class CountTable(string name)
 
     /// <summary>A name of at least so many nucleotide codes is the sequence itself, as DADA2 has it.</summary>
     private const int LeastBasesOfName = 20;
+
+    private static readonly SearchValues<char> Bases = SearchValues.Create("ACGTNacgtn");
 
     private readonly OrderedDictionary<string, int> samples = [];
     private readonly OrderedDictionary<string, Abundance> features = [];
@@ -51,7 +54,7 @@ internal sealed class CountTable(string name)
                 $"{file.Name} counts no read; give a table with a row for each sequence and a column for each sample");
     }
 
-    public static bool IsSequence(string name) => name.Length >= LeastBasesOfName && !name.AsSpan().ContainsAnyExcept("ACGTNacgtn");
+    public static bool IsSequence(string name) => name.Length >= LeastBasesOfName && !name.AsSpan().ContainsAnyExcept(Bases);
 
     /// <summary>The record's counts, by its name or else by its bases; null if the table has none.</summary>
     public Abundance? Of(SequenceRecord record)
