@@ -180,7 +180,7 @@ public sealed class ReleaseCommandTests : IDisposable
     [InlineData("run.fasta", ".CCGGA", ".CC-GA", "has 4 bases, and the report says 5")]
     [InlineData("run.fasta", ".CCGGA", ".CCGGA-", "has 7 columns")]
     [InlineData("run.tsv", "gene_bases", "other", "align with --quality")]
-    [InlineData("run.tsv", "\t1500\t", "\tmany\t", "line 2: its gene_bases is not a number")]
+    [InlineData("run.tsv", "\t1500\t", "\tmany\t", "line 2: its gene_bases is not a whole number")]
     [InlineData("run.tsv", "\t100\tno\nb", "\nb", "line 2: it has 16 cells for 18 columns")]
     public void Files_that_disagree_are_refused_and_leave_nothing(string file, string text, string replacement, string message)
     {

@@ -241,7 +241,7 @@ public sealed class SinaCommandTests : IDisposable
         var run = Sina("-P -i ref.fasta --select-file names --select-skip 3 --select-step 4");
 
         Assert.Equal([Examples[13].Name, Examples[17].Name], Names(run.Output));
-        Assert.Contains("such as nobody", run.Error);
+        Assert.Contains("such as 'nobody'", run.Error);
         Assert.Equal(Truth[2..].Select(row => row.Name), Names(Sina("-P -i truth.fasta --fasta-block 15000 --fasta-idx 1").Output));
     }
 

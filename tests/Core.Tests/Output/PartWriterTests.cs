@@ -40,10 +40,11 @@ public sealed class PartWriterTests
         Array.ForEach(results, whole.Write);
         whole.Complete();
 
-        using var writer = new PartWriter(run.Context, run.Planned);
+        var streaming = run.Planned.FindAll(output => output.Streams);
+        using var writer = new PartWriter(run.Context, streaming);
         Seeds.Each(5, random =>
         {
-            var heads = PartWriter.Heads(run.Context, run.Planned);
+            var heads = PartWriter.Heads(run.Context, streaming);
             var joined = Array.ConvertAll(heads, head => head.Bytes.ToArray().ToList());
             var lengths = Array.ConvertAll(heads, head => head.PlainLength);
             var summary = new RunSummary();
@@ -63,7 +64,7 @@ public sealed class PartWriterTests
             Assert.Equal(whole.Summary.Lines(), summary.Lines());
             for (var i = 0; i < joined.Length; i++)
             {
-                var expected = Plain(run.Planned[i].Path);
+                var expected = Plain(streaming[i].Path);
                 Assert.Equal(expected, Plain(scratch.Write("joined", joined[i].ToArray())));
                 Assert.Equal(expected.Length, lengths[i]);
             }
