@@ -50,7 +50,7 @@ internal static class Flag
 
     public static Option<double> TaxonomyMinConfidence() => OptionalFlag.Number(
         "--taxonomy-min-confidence",
-        "The weighted classifier stops above a rank with less confidence. [default: by the query's length]",
+        "The weighted classifier stops above a rank with less confidence. [default: 0.4 to 0.78, by rank and length]",
         0,
         1);
 

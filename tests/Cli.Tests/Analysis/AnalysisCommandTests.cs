@@ -23,7 +23,7 @@ public class AnalysisCommandTests
             Tool.Run(scratch, ["align", "-i", Checkout.ExampleQueries, "--report", "-", .. flags]).Succeeded();
 
         var beside = Report("-r", Checkout.ExampleReference, "--taxonomy", "extra.tax");
-        Assert.Contains("\ttaxonomy\ttaxonomy_confidence\n", beside.Output);
+        Assert.Matches("\ttaxonomy\ttaxonomy_confidence\t.*\tnovel_rank\n", beside.Output);
         Assert.Contains("\tBacteria;Proteobacteria;", beside.Output);
         Assert.Contains("1 name matches no reference row", beside.Error);
         Assert.Equal(beside.Output, Report("-r", "with.index").Output);

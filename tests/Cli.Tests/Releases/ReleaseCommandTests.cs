@@ -112,12 +112,13 @@ public sealed class ReleaseCommandTests : IDisposable
     }
 
     [Fact]
-    public void Curated_lineages_with_a_column_for_each_rank_get_a_warning()
+    public void Curated_lineages_in_columns_without_headings_must_be_pointed_out()
     {
         new RunFiles().Add("a", "ACGTAC").Write(scratch);
         scratch.Write("columns.tax", "a\tBacteria\tFirmicutes\n");
 
-        Assert.Contains("read as a single rank", Run("-o out --taxonomy columns.tax").Succeeded().Error);
+        Assert.Contains("choose with --taxonomy-column", Run("-o out --taxonomy columns.tax").Error);
+        Assert.Equal("Bacteria;Firmicutes", Release("-o out --taxonomy columns.tax --taxonomy-column 2-3")[0]["taxonomy"]);
     }
 
     [Fact]

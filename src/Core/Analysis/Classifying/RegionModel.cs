@@ -41,17 +41,10 @@ internal sealed class RegionModel
         }
     }
 
-    /// <summary>
-    /// The least confidence of a name unless the user gives one: less for a whole gene than for a read. Far more of a read's calls are
-    /// in doubt, so with one bar for both it would name many more strangers.
-    /// </summary>
-    public static double UsualMinConfidence(int bases)
-    {
-        const double ofRead = 0.7, readBases = 300, ofGene = 0.4, geneBases = 1200;
-        return ofRead + (ofGene - ofRead) * Math.Clamp((bases - readBases) / (geneBases - readBases), 0, 1);
-    }
-
-    public Verdict Decide(List<Evidence> path, double minConfidence)
+    /// <param name="path">The evidence on the query.</param>
+    /// <param name="bases">Its length.</param>
+    /// <param name="minConfidence">The least confidence of a name. Null goes by the length and the rank.</param>
+    public Verdict Decide(List<Evidence> path, int bases, double? minConfidence)
     {
         // A rank is no surer than the one above it, whatever its own evidence.
         var judged = path.Select((seen, i) => ranks[Math.Min(i, ranks.Length - 1)].Judge(seen)).ToArray();
@@ -61,9 +54,20 @@ internal sealed class RegionModel
             confidence[i] = Math.Min((float)judged[i].Right, i == 0 ? 1 : confidence[i - 1]);
         }
 
-        var named = confidence.Count(sureness => sureness >= minConfidence);
+        var named = confidence.TakeWhile((sureness, i) => sureness >= (minConfidence ?? UsualMinConfidence(path[i], bases))).Count();
         var newAt = Array.FindIndex(judged, named, rank => rank.New > 0.5);
         return new Verdict(named == 0 ? null : path[named - 1].Taxon, confidence[..named], newAt < 0 ? null : newAt + 1);
+    }
+
+    /// <summary>
+    /// A false name costs more at a higher rank than at the lowest, so those need more. So does a read: far more of its calls are in doubt,
+    /// and with the bar of a whole gene it would name many more strangers.
+    /// </summary>
+    private static double UsualMinConfidence(Evidence seen, int bases)
+    {
+        const double readBases = 300, geneBases = 1200;
+        var (ofRead, ofGene) = seen[Sign.RanksBelow] == 0 ? (0.6, 0.4) : (0.78, 0.55);
+        return ofRead + (ofGene - ofRead) * Math.Clamp((bases - readBases) / (geneBases - readBases), 0, 1);
     }
 
     private static double ShareOf(TaxonTrial trial) => trial.Kind switch

@@ -16,7 +16,7 @@ internal sealed class WeightedClassifier
 
     /// <param name="models">Those of the database.</param>
     /// <param name="kmers">Searches the database.</param>
-    /// <param name="minConfidence">Null for <see cref="RegionModel.UsualMinConfidence"/>.</param>
+    /// <param name="minConfidence">The least confidence of a name. Null goes by the length and the rank.</param>
     public WeightedClassifier(RegionModels models, KmerSearch kmers, double? minConfidence)
     {
         (this.models, this.minConfidence) = (models, minConfidence);
@@ -33,7 +33,7 @@ internal sealed class WeightedClassifier
         }
 
         var model = models.For(query.Columns[0], query.Columns[^1]);
-        var verdict = model.Decide(path, minConfidence ?? RegionModel.UsualMinConfidence(near.Map.Bases));
+        var verdict = model.Decide(path, near.Map.Bases, minConfidence);
         return new Classification(verdict.Taxon?.Ranks ?? [], verdict.Confidence)
         {
             NovelRank = verdict.NewAt is { } depth ? models.Census.RankName(top.Taxon, depth) : null,

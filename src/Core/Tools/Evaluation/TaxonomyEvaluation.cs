@@ -56,9 +56,7 @@ internal sealed record TaxonomyEvaluation(RankOutcome[] Ranks, NameBin[] Calibra
         {
             var model = new RegionModel([.. folds.Where(other => other.Key != fold.Key).SelectMany(other => other)]);
             return fold.Select(trial => new Outcome(
-                trial,
-                model.Decide(trial.Path, minConfidence ?? RegionModel.UsualMinConfidence(trial.Bases)),
-                model.Decide(trial.Path, 0)));
+                trial, model.Decide(trial.Path, trial.Bases, minConfidence), model.Decide(trial.Path, trial.Bases, 0)));
         }).ToList();
         var rows = outcomes.FindAll(outcome => outcome.Trial.Kind == TrialKind.NewRow);
         var top = models.Census.TaxaAt(1).MaxBy(models.Census.SizeOf)!;
