@@ -1,5 +1,6 @@
 using System.Text;
 using Ribomesh.Formats;
+using Ribomesh.Formats.Tables;
 using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Sequences;

@@ -7,7 +7,7 @@ namespace Ribomesh.Numerics;
 /// <param name="Inputs">Its values, with a 1 among them if the model is to have a constant term.</param>
 /// <param name="IsTrue">What is to be predicted.</param>
 /// <param name="Weight">How many cases it counts for.</param>
-internal readonly record struct Example(double[] Inputs, bool IsTrue, double Weight);
+internal readonly record struct LabelledCase(double[] Inputs, bool IsTrue, double Weight);
 
 /// <summary>
 /// Logistic regression by Newton's method. It is written out, and sums in one order, so that a model is the same to the last bit on
@@ -41,7 +41,7 @@ internal static class LogisticRegression
     /// <param name="examples">The cases.</param>
     /// <param name="prior">The mean of each weight.</param>
     /// <param name="stiffness">One over their variance.</param>
-    public static double[] Fit(IReadOnlyList<Example> examples, double[] prior, double stiffness)
+    public static double[] Fit(IReadOnlyList<LabelledCase> examples, double[] prior, double stiffness)
     {
         var weights = prior[..];
         var loss = Loss(examples, weights, prior, stiffness);
@@ -70,7 +70,7 @@ internal static class LogisticRegression
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Loss(IReadOnlyList<Example> examples, double[] weights, double[] prior, double stiffness)
+    private static double Loss(IReadOnlyList<LabelledCase> examples, double[] weights, double[] prior, double stiffness)
     {
         var loss = weights.Zip(prior, (weight, mean) => stiffness / 2 * (weight - mean) * (weight - mean)).Sum();
         foreach (var (inputs, isTrue, count) in examples)
@@ -84,7 +84,7 @@ internal static class LogisticRegression
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (double[] Gradient, double[][] Curvature) Derivatives(
-        IReadOnlyList<Example> examples, double[] weights, double[] prior, double stiffness)
+        IReadOnlyList<LabelledCase> examples, double[] weights, double[] prior, double stiffness)
     {
         var (gradient, curvature) = (new double[weights.Length], new double[weights.Length][]);
         for (var i = 0; i < weights.Length; i++)

@@ -46,7 +46,7 @@ internal sealed class RankModel
         reach = Math.Max(LeastReach, BeyondFurthest * Quantile(members.DefaultIfEmpty(), 0.998));
 
         // The weights are learnt with many strangers, where there is most to learn. The scale then fits them to how common strangers are.
-        var examples = cases.ConvertAll(one => new Example(
+        var examples = cases.ConvertAll(one => new LabelledCase(
             InputsOf(one.Seen, new double[Inputs]),
             one.Trial.IsRight(depth),
             one.Trial.Kind switch { TrialKind.Known => KnownInFit, TrialKind.NewRow => RowInFit, _ => 1 }));
@@ -54,12 +54,12 @@ internal sealed class RankModel
         var scores = examples.ConvertAll(example => LogisticRegression.Dot(weights, example.Inputs));
 
         // Strangers of higher ranks are for those ranks to stop, and would be counted twice here.
-        var scored = cases.Select((one, i) => new Example(
+        var scored = cases.Select((one, i) => new LabelledCase(
             [scores[i], 1], examples[i].IsTrue, one.Trial.Kind == TrialKind.NewTaxon && one.Trial.NewAt < depth ? 0 : one.Share));
         scale = LogisticRegression.Fit([.. scored], [1, 0], Stiffness);
 
         var wrong = cases.Select((one, i) => (one, i)).Where(at => !examples[at.i].IsTrue).Select(at =>
-            new Example(NoveltyInputs(examples[at.i].Inputs, scores[at.i]), at.one.Trial.NewAt <= depth, at.one.Share));
+            new LabelledCase(NoveltyInputs(examples[at.i].Inputs, scores[at.i]), at.one.Trial.NewAt <= depth, at.one.Share));
         novelty = LogisticRegression.Fit([.. wrong], [0, 2, 0, 2], Stiffness);
     }
 
