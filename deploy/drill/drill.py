@@ -56,8 +56,13 @@ class Drill:
         service = ["patch", "service", "ribomesh-seed", "--patch"]
         selector = json.loads(self.site.kubectl("get", "service", "ribomesh-seed", "-o", "jsonpath={.spec.selector}"))
         self.site.kubectl(*service, json.dumps({"spec": {"selector": None}}))
-        self._kill(self.site.running("seed")[0])
+        seed = self.site.running("seed")[0]
+        old_address = self.site.kubectl("get", "pod", seed.name, "-o", "jsonpath={.status.podIP}")
+        self._kill(seed)
         time.sleep(STALE_SECONDS)
+        slices = ["get", "endpointslices", "-l", "kubernetes.io/service-name=ribomesh-seed"]
+        if old_address not in self.site.kubectl(*slices, "-o", "jsonpath={.items[*].endpoints[*].addresses[*]}").split():
+            raise Failure("this cluster did not keep the seed's old address; leave out the step stale_dns")
         self.site.kubectl(*service, json.dumps({"spec": {"selector": selector}}))
         self._recover(f"replaced a seed whose name stayed stale for {STALE_SECONDS} s", "seed")
 

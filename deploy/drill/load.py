@@ -1,5 +1,6 @@
 """Jobs that follow one another for as long as the drill lasts, each compared with a local run."""
 
+import contextlib
 import filecmp
 import json
 import random
@@ -33,13 +34,15 @@ class Load:
             stream.start()
 
     def wait_for_progress(self) -> None:
-        """Returns when a job that is still running has got further."""
+        """Returns when a running job has got further, or one more has ended."""
         first_seen: dict[str, int] = {}
+        ended_before = len(self.identical)
 
         def has_moved() -> bool:
             self.check()
             running = [job for job in json.loads(self.site.ribomesh("job", "list", "--json")) if job["state"] == "running"]
-            return any(job["done"] > first_seen.setdefault(job["id"], job["done"]) for job in running)
+            has_advanced = [job["done"] > first_seen.setdefault(job["id"], job["done"]) for job in running]
+            return any(has_advanced) or len(self.identical) > ended_before
 
         wait_until("a job to make progress", has_moved)
 
@@ -80,7 +83,9 @@ class Load:
                     if not filecmp.cmp(site.folder / "local" / file, site.folder / name / file, shallow=False):
                         raise Failure(f"{name}/{file}, of job {job}, differs from the local run's")
                 self.identical.append(job)
-                site.ribomesh("job", "delete", job)
+                # If the port-forward ends before the answer, the second try finds no such job.
+                with contextlib.suppress(Failure):
+                    site.ribomesh("job", "delete", job)
         except Failure as failure:
             self._problems.append(str(failure))
 

@@ -26,7 +26,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from sandbox import NODE_PORT, Cluster, Node, enter_namespaces, run
+from sandbox import NODE_PORT, Cluster, Node, Postgres, enter_namespaces, run
 from short import SHORT_FAULTS, ShortRun
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -166,6 +166,19 @@ class Trial:
         if stall > FAILOVER_LIMIT:
             raise RuntimeError("a short restart of the database stalled the job")
 
+    def restore_stopped(self) -> None:
+        """Only the database is put back to an earlier time, while the coordinators are stopped."""
+        coordinators = self.cluster.having("coordinator")
+        with self._job_after_backup() as postgres:
+            self.cluster.stop(*coordinators, how=signal.SIGTERM)
+            postgres.restore()
+            self.cluster.start(*coordinators)
+
+    def restore_running(self) -> None:
+        """The same under the coordinators' feet."""
+        with self._job_after_backup() as postgres:
+            postgres.restore()
+
     def stop_database(self) -> None:
         assert self.cluster.postgres
         self.cluster.postgres.stop()
@@ -242,6 +255,22 @@ class Trial:
         if hit := [str(node) for node, then, now in zip(healthy, before, troubles()) if now > then]:
             raise RuntimeError(f"healthy nodes lost their membership: {', '.join(hit)}")
 
+    @contextlib.contextmanager
+    def _job_after_backup(self) -> Iterator[Postgres]:
+        """The backup knows less of the trial's job than there is, and nothing of a second one. That must be listed and whole afterwards."""
+        cluster = self.cluster
+        assert cluster.postgres
+        cluster.postgres.back_up()
+        server = ["--server", ",".join(cluster.servers), "--patience", DEADLINE]
+        newer = run(cluster.tool, "submit", "-r", EXAMPLES / "reference.fasta.gz", "-i", cluster.folder / "reads.fasta", *server).strip()
+        self.wait_for_progress()
+        yield cluster.postgres
+        self.wait_until("the newer job to be listed", lambda: newer in run(cluster.tool, "job", "list", *server))
+        fetched = cluster.folder / f"{newer}.fasta"
+        run("timeout", DEADLINE, cluster.tool, "job", "fetch", newer, "--wait", *server, "-o", fetched)
+        if not filecmp.cmp(cluster.folder / "local" / OUTPUTS["-o"], fetched, shallow=False):
+            raise RuntimeError("the job that was newer than the backup differs from the local run")
+
     def _start_worker(self) -> Node:
         worker = self.cluster.wire("worker", in_front=True)
         self.cluster.publish_names([worker])
@@ -289,7 +318,10 @@ FAULTS = [
 ]
 
 # These need PostgreSQL, or the three seeds that go with it.
-POSTGRES_FAULTS = [Trial.stale_name, Trial.broken_link, Trial.lose_quorum, Trial.restart_database, Trial.stop_database]
+POSTGRES_FAULTS = [
+    Trial.stale_name, Trial.broken_link, Trial.lose_quorum, Trial.restart_database, Trial.stop_database, Trial.restore_stopped,
+    Trial.restore_running,
+]
 
 FOLDER_FAULTS = [Trial.fill_disk, Trial.damage_files]
 S3_FAULTS = [Trial.stop_store]

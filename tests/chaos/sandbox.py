@@ -74,6 +74,15 @@ class Postgres:
         if (self.folder / "db/postmaster.pid").exists():
             self._tool("pg_ctl", "-m", mode, "-w", "stop")
 
+    def back_up(self) -> None:
+        self._client("pg_dump", "--format=custom", "--file", self.folder / "backup")
+
+    def restore(self) -> None:
+        self._client("pg_restore", "--clean", "--if-exists", "--single-transaction", self.folder / "backup")
+
+    def _client(self, name: str, *arguments: object) -> None:
+        run(self.tools / name, "--host", HUB, "--username", "ribomesh", "--dbname", "postgres", *arguments)
+
     def _tool(self, name: str, *arguments: object) -> None:
         run("runuser", "-u", "postgres", "--", self.tools / name, "-D", self.folder / "db", *arguments, cwd=self.folder)
 
