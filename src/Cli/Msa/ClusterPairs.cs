@@ -77,7 +77,7 @@ internal sealed class ClusterPairs
         using var temporary = new TemporaryFiles();
         var path = temporary.NewPath();
         await File.WriteAllBytesAsync(path, plan.ToBytes());
-        var blob = await new JobUpload(job, temporary, quiet: true).SendBlobAsync(path, "the list of sequences and pairs");
+        var blob = await BlobUpload.SendAsync(job.Api, path, "the list of sequences and pairs");
         if (await ExistingAsync(job) is { } existing)
         {
             return existing.Reference == blob
