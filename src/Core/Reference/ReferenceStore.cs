@@ -30,8 +30,8 @@ internal sealed record IndexingObserver(Func<SequenceInput, IDisposable?>? Watch
 /// </summary>
 internal static class ReferenceStore
 {
-    /// <summary>A smaller file is indexed about as fast as the program starts.</summary>
-    public const int SmallestCachedBytes = 256 * 1024;
+    /// <summary>A smaller file is indexed, and learnt from, about as fast as the program starts.</summary>
+    public const int SmallestCachedBytes = 8 * 1024;
 
     public static ReferenceIndex Open(string path, int threads, IndexingObserver? observer = null, IReadOnlyList<IndexExtra>? extras = null)
     {
