@@ -102,7 +102,8 @@ internal sealed class ConvertCommand
         using var file = OutputFile.Create(target, parsed.GetValue(threads));
         using var table = parsed.GetValue(fields) is { } path ? OutputFile.Create(path, parsed.GetValue(threads)) : null;
         using var index = OpenIndex(parsed, sources);
-        var input = new SequenceInput(sources, new ReadOptions { ArbAlignment = parsed.GetValue(arbAlignment), Warn = Messages.Notice });
+        var reading = new ReadOptions { ArbAlignment = parsed.GetValue(arbAlignment), UsesInserts = true, Warn = Messages.Notice };
+        var input = new SequenceInput(sources, reading);
         foreach (var notice in options.Style.IdleIn(options.Format))
         {
             Messages.Notice(notice);

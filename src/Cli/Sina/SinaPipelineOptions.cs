@@ -163,6 +163,7 @@ internal static class SinaPipelineOptions
         var search = new SearchOptions
         {
             MinIdentity = arguments.Number("--search-min-sim", 0, Sequences.RecordStatus.LengthLimit) ?? standard.MinIdentity,
+            Pairwise = false,
             MaxHits = arguments.Integer("--search-max-result", 1, SearchOptions.HitLimit) ?? standard.MaxHits,
             Exhaustive = exhaustive,
             Candidates = exhaustive ? null : arguments.Integer("--search-kmer-candidates", 1),

@@ -20,7 +20,7 @@ internal sealed class ClassificationStage : IStage, IOpensStage
     private ClassificationStage(StageInputs inputs)
     {
         (this.inputs, options) = (inputs, inputs.Options.Classification);
-        taxonomy = OpenTaxonomy(inputs.Attachments.GetValueOrDefault(Attachment.Taxonomy));
+        inputs.Lineages = taxonomy = OpenTaxonomy(inputs.Attachments.GetValueOrDefault(Attachment.Taxonomy));
         fieldTaxonomies = [.. options.LcaFields.Select(OpenField)];
         if (taxonomy is not null && options.Method == Classifier.Weighted)
         {

@@ -14,12 +14,16 @@ internal sealed class NeighbourSearch(ReferenceIndex index, SearchOptions option
     /// <summary>The worst hit is on top: the lowest score, and then the latest row.</summary>
     private readonly PriorityQueue<int, (double Score, int NegatedRow)> best = new();
 
+    /// <summary>Likewise by the identity where both have bases, which does not count against a row that it is partial.</summary>
+    private readonly PriorityQueue<int, (float Identity, int NegatedRow)> closest = new();
+
     /// <summary>The hits, best first. Of equal ones the earlier row comes first.</summary>
     public SearchHit[] Find(PlacedBases query, RowExclusion? exclude)
     {
         var (masks, columns) = options.Identity.IgnoreLowercase ? UpperCasePart(query) : (query.Masks.ToArray(), query.Columns.ToArray());
         comparer.Load(masks, columns);
         best.Clear();
+        closest.Clear();
         if (options.Exhaustive)
         {
             for (var row = 0; row < index.RowCount; row++)
@@ -45,6 +49,13 @@ internal sealed class NeighbourSearch(ReferenceIndex index, SearchOptions option
         return hits;
     }
 
+    /// <summary>After <see cref="Find"/>: the further rows that are worth realigning in pairs, by their number.</summary>
+    public IEnumerable<SearchHit> RunnersUp(SearchHit[] hits) =>
+        from entry in closest.UnorderedItems
+        where !Array.Exists(hits, hit => hit.Row == entry.Element)
+        orderby entry.Element
+        select new SearchHit(entry.Element, index.Name(entry.Element), entry.Priority.Identity, []);
+
     private static (byte[] Masks, int[] Columns) UpperCasePart(PlacedBases query)
     {
         var (masks, columns) = (new List<byte>(), new List<int>());
@@ -62,8 +73,13 @@ internal sealed class NeighbourSearch(ReferenceIndex index, SearchOptions option
 
     private void Consider(int row, byte[] masks, int[] columns, ReadOnlySpan<byte> whole, RowExclusion? exclude)
     {
-        // The stricter rules only turn matches into mismatches, so a row that fails under the optimistic one need not be decoded.
         var counts = comparer.Compare(row);
+        if (options.Pairwise)
+        {
+            ConsiderRunnerUp(row, counts, whole, exclude);
+        }
+
+        // The stricter rules only turn matches into mismatches, so a row that fails under the optimistic one need not be decoded.
         var score = options.Identity.Score(counts);
         if (!WouldKeep(row, score) || exclude?.Invoke(row) == true)
         {
@@ -85,6 +101,26 @@ internal sealed class NeighbourSearch(ReferenceIndex index, SearchOptions option
         if (best.Count > options.MaxHits)
         {
             best.Dequeue();
+        }
+    }
+
+    /// <summary>A row must face at least half of the query: a scrap of the gene is easily identical.</summary>
+    private void ConsiderRunnerUp(int row, RowComparison counts, ReadOnlySpan<byte> whole, RowExclusion? exclude)
+    {
+        var rank = (counts.Identity, -row);
+        var isFull = closest.Count == HitRealigner.Candidates;
+        if (2 * (counts.Matches + counts.Mismatches) < whole.Length
+            || (isFull && closest.TryPeek(out _, out var worst) && rank.CompareTo(worst) < 0)
+            || exclude?.Invoke(row) == true
+            || (options.IgnoreSupersequences && rowMasks.AsSpan(0, index.ReadRow(row, rowMasks, [])).IndexOf(whole) >= 0))
+        {
+            return;
+        }
+
+        closest.Enqueue(row, rank);
+        if (isFull)
+        {
+            closest.Dequeue();
         }
     }
 

@@ -115,12 +115,19 @@ internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
     {
         if (search is null)
         {
-            var options = inputs.Options.Search ?? new SearchOptions();
+            var options = inputs.Options.Search ?? new SearchOptions { Pairwise = false };
             var kmers = options.KmerLength is { } k ? new KmerSearch(inputs.Searched.WithK(k), exhaustiveKmers) : SearchedKmers;
             search = new NeighbourSearch(inputs.Searched, options, kmers);
         }
 
         return hits ??= search.Find(Aligned, ExcludeSearched);
+    }
+
+    /// <summary>The hits, and after them any further rows that are worth realigning in pairs.</summary>
+    public SearchHit[] HitsAndRunnersUp()
+    {
+        var found = Hits();
+        return [.. found, .. search!.RunnersUp(found)];
     }
 
     private void LoadRelatives(DifferenceMap map, KmerSearch kmers, Relative[] family, RowExclusion? exclude)

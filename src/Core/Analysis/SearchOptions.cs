@@ -30,6 +30,10 @@ internal sealed record SearchOptions : StageOptions
 
     public IdentityDefinition Identity { get; init; } = new();
 
+    /// <summary>Realigns the best hits in pairs, and gives each hit its description and lineage.</summary>
+    [WhenUnstated(false)]
+    public bool Pairwise { get; init; } = true;
+
     /// <summary>Fields that each hit carries along from its row.</summary>
     public IReadOnlyList<string> CopyFields { get; init; } = [];
 

@@ -41,6 +41,9 @@ internal sealed class StageInputs
     /// <summary>Aligns other records than the query as the run does, without any stage. Null where there is no aligner.</summary>
     public PlaceRecords? Place { get; init; }
 
+    /// <summary>The lineages of the searched rows, once the classification has opened them; null if the run has none.</summary>
+    public RowTaxonomy? Lineages { get; set; }
+
     public ColumnVariability Variability => variability.Value;
 
     public ColumnVariability SearchedVariability => searchedVariability.Value;

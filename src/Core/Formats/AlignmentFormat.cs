@@ -11,6 +11,9 @@ internal enum AlignmentFormat
     Phylip,
     Arb,
     Compact,
+    A2m,
+    A3m,
+    StockholmWithInserts,
 }
 
 internal static class AlignmentFormats
@@ -23,6 +26,8 @@ internal static class AlignmentFormats
         ".clustal" or ".clw" or ".clu" => AlignmentFormat.Clustal,
         ".phy" or ".phylip" => AlignmentFormat.Phylip,
         ".arb" => AlignmentFormat.Arb,
+        ".a2m" => AlignmentFormat.A2m,
+        ".a3m" => AlignmentFormat.A3m,
         ".rmsa" => AlignmentFormat.Compact,
         ".fq" or ".fastq" => throw NotWritten(path, "FASTQ"),
         ".gb" or ".gbk" or ".genbank" => throw NotWritten(path, "GenBank"),
@@ -48,8 +53,16 @@ internal static class AlignmentFormats
     }
 
     /// <summary>The format's name in a sentence.</summary>
-    public static string Title(this AlignmentFormat format) =>
-        format is AlignmentFormat.Fasta or AlignmentFormat.Phylip or AlignmentFormat.Arb ? $"{format}".ToUpperInvariant() : $"{format}";
+    public static string Title(this AlignmentFormat format) => format switch
+    {
+        AlignmentFormat.StockholmWithInserts => "Stockholm",
+        AlignmentFormat.Stockholm or AlignmentFormat.Clustal or AlignmentFormat.Compact => $"{format}",
+        _ => $"{format}".ToUpperInvariant(),
+    };
+
+    /// <summary>Whether the format has a place for bases without a column.</summary>
+    public static bool HoldsInserts(this AlignmentFormat format) =>
+        format is AlignmentFormat.A2m or AlignmentFormat.A3m or AlignmentFormat.StockholmWithInserts;
 
     private static RibomeshException NotWritten(string path, string kind) =>
         new($"cannot write {path}: rows are not written as {kind}; end the name in .fasta, .sto, .clw, .phy, .arb or .rmsa");

@@ -35,6 +35,9 @@ internal abstract class AlignmentWriter(Stream stream) : IDisposable
             AlignmentFormat.Phylip => new PhylipWriter(stream, width, style, warn),
             AlignmentFormat.Arb => new ArbWriter(stream, width, style, annotations, warn, arbProtection ?? 0),
             AlignmentFormat.Compact => new CompactWriter(stream, width, style.Alphabet, annotations),
+            AlignmentFormat.A3m => new A2mWriter(stream, width, style),
+            AlignmentFormat.A2m or AlignmentFormat.StockholmWithInserts =>
+                new InsertColumnWriter(stream, format, width, style, annotations, warn),
             _ => new FastaWriter(stream, width, style),
         };
 

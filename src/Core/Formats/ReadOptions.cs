@@ -14,6 +14,9 @@ internal sealed record ReadOptions
     /// <summary>False drops the gaps of aligned rows.</summary>
     public bool KeepColumns { get; init; } = true;
 
+    /// <summary>Whether the caller takes care of <see cref="Sequences.SequenceRecord.Inserts"/>. If not, they get a notice.</summary>
+    public bool UsesInserts { get; init; }
+
     /// <summary>A longer record comes without residues and with a fault, and is never held in memory.</summary>
     public int ResidueLimit { get; init; } = LargestLimit;
 

@@ -36,5 +36,10 @@ internal sealed record RowStyle
         {
             yield return $"--terminal-gaps has no effect on {format.Title()} output, which stores no gaps";
         }
+
+        if (TerminalGaps == TerminalGaps.Dashes && format is AlignmentFormat.A2m or AlignmentFormat.A3m)
+        {
+            yield return $"--terminal-gaps has no effect on {format.Title()} output, whose gaps are always dashes";
+        }
     }
 }

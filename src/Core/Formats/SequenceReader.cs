@@ -16,6 +16,7 @@ internal enum InputFormat
     Arb,
     ArbAscii,
     Compact,
+    A3m,
 }
 
 /// <summary>

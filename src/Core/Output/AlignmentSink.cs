@@ -24,6 +24,7 @@ internal sealed class AlignmentSink(Stream stream, AlignmentFormat format, RowSt
                 Residues = placement.Residues,
                 Columns = placement.Columns,
                 Width = run.Width,
+                Inserts = format.HoldsInserts() ? placement.Inserts() : [],
                 Confidence = WithConfidence ? placement.Confidence : null,
                 Fields = result.Query.Fields,
                 Origin = result.Query.Origin,

@@ -30,6 +30,7 @@ internal sealed class NeighboursSink(OutputFile file, RowStyle style, RunDescrip
             Residues = placement.Residues,
             Columns = placement.Columns,
             Width = run.Width,
+            Inserts = placement.Inserts(),
             Qualities = null,
             Confidence = null,
         });

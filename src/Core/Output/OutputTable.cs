@@ -18,8 +18,8 @@ internal static class OutputTable
     [
         new(Alignment, "The aligned rows, or - for standard output. The name sets the format, and .gz or .zst compresses.", OpenAlignment)
         {
-            Streams = outputs => outputs.AlignmentFormat == AlignmentFormat.Fasta,
-            NeedsConfidence = outputs => outputs.AlignmentFormat == AlignmentFormat.Stockholm,
+            Streams = outputs => outputs.AlignmentFormat is AlignmentFormat.Fasta or AlignmentFormat.A3m,
+            NeedsConfidence = outputs => outputs.AlignmentFormat is AlignmentFormat.Stockholm or AlignmentFormat.StockholmWithInserts,
         },
         new(Report, "A row for every input record: .tsv, .csv or .jsonl.",
             (file, context) => new ReportSink(file, ReportColumns.Of(context)))
@@ -36,6 +36,7 @@ internal static class OutputTable
         {
             NeedsConfidence = _ => true,
         },
+        new("removed", "A row for every run of bases that is left out of a row: .tsv, .csv or .jsonl.", (file, _) => new RemovedSink(file)),
         new(Page, "One self-contained page about the run, with the worst sequences first.",
             (file, context) => new RunReportSink(
                 file.Stream, context.Run.Width, context.Reference, context.Run.Analysis.Taxonomy ? TaxonCounts.Of(context) : null)
@@ -58,7 +59,7 @@ internal static class OutputTable
             IsOmittedWhenEmpty = true,
         },
         new("hits", "A row for every hit of the search: .tsv, .csv or .jsonl.",
-            (file, context) => new HitsSink(file, context.Run.Analysis.CopyFields))
+            (file, context) => new HitsSink(file, context.Run.Analysis))
         {
             NeedsSearch = true,
             Shows = Shown.Hits | Shown.CopiedFields,

@@ -28,6 +28,7 @@ internal static class ReportColumns
     public const string SequenceQuality = "sequence_quality";
     public const string PairScore = "pair_score";
     public const string PintailQuality = "pintail_quality";
+    public const string StrandName = "strand";
     public const string GeneStart = "gene_start";
     public const string GeneEnd = "gene_end";
     public const string Chimera = "chimera";
@@ -42,7 +43,7 @@ internal static class ReportColumns
     [
         Text(Name, result => result.Query.Name, "The first word of the record's header."),
         Text(Status, result => result.Status, "`aligned`, or the reason for which the record was refused."),
-        Text("strand", result => result.Placement is { } placement ? Word(placement.Strand) : null,
+        Text(StrandName, result => result.Placement is { } placement ? Word(placement.Strand) : null,
             "What was done to bring the query onto the reference's strand: `forward`, `reverse`, `reversed-only` or `complemented-only`."),
         Integer(Length, result => result.Query is { Fault: not null, Residues: [] } ? null : result.Query.Residues.Length,
             "The record's bases. Empty if it could not be read."),
@@ -112,6 +113,13 @@ internal static class ReportColumns
                 (table, result) => table.FromLogarithm(result.Placement?.Gene?.LogEValue)),
             Integer("further_copies", result => result.Placement?.Gene?.FurtherCopies,
                 "Other copies of the gene, whole or partial, that the record holds. Only the best one is aligned.")),
+        .. When(
+            run.Pairwise,
+            Text("pairwise_hit", result => result.Findings?.PairwiseHit?.Name, "The row that is most identical when realigned in a pair."),
+            Number("pairwise_identity", 4, result => result.Findings?.PairwiseHit?.PairwiseIdentity,
+                "To that row, as vsearch defines it by default. Thresholds such as 98.7% and 94.5% are meant for this identity."),
+            Number("pairwise_coverage", 4, result => result.Findings?.PairwiseHit?.PairwiseCoverage,
+                "The share of the gene's bases that face a base of that row.")),
         .. When(
             run.Novelty,
             Text("novel_rank", result => result.Findings?.Taxonomy?.NovelRank,

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -82,6 +83,7 @@ internal sealed class GroupScanner(ReferenceIndex index)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (int Common, int Filled) Compare(ReadOnlySpan<ulong> other)
     {
+        Debug.Assert(other.Length == signature.Length, "The query's signature is read without bounds checks.");
         ref var mine = ref MemoryMarshal.GetArrayDataReference(signature);
         int common = 0, filled = 0;
         for (var i = 0; i < other.Length; i++)

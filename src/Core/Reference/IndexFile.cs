@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.IO.Hashing;
 using System.IO.MemoryMappedFiles;
 using System.Runtime.CompilerServices;
@@ -26,6 +27,7 @@ internal sealed unsafe class IndexFile : IDisposable
 
     private IndexFile(string name, byte* start, long length, Action release)
     {
+        Debug.Assert((nint)start % IndexLayout.Alignment == 0, "Sections are aligned in memory as they are in the file.");
         Name = name;
         this.start = start;
         this.release = release;
@@ -191,6 +193,7 @@ internal sealed unsafe class IndexFile : IDisposable
     // Threads may check one block twice; they agree on the answer.
     private void Check(long offset, long length)
     {
+        Debug.Assert(offset >= 0 && offset + length <= bodyLength, "Only the body has checksums, and no pointer leaves it.");
         var done = isChecked;
         for (var block = offset / IndexLayout.BlockSize; done is not null && block * IndexLayout.BlockSize < offset + length; block++)
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Ribomesh.Reference;
@@ -44,8 +45,16 @@ internal sealed unsafe class KmerTable
     public static int CommonFromFor(int leaders) => Math.Max(8, leaders / 128);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ushort* List(KmerEntry entry) => (ushort*)file.Pointer(IndexSection.KmerLists, 2L * entry.Offset, 2 * entry.Leaders);
+    public ushort* List(KmerEntry entry)
+    {
+        Debug.Assert(entry.Leaders < CommonFrom, "Only a rare k-mer has a list.");
+        return (ushort*)file.Pointer(IndexSection.KmerLists, 2L * entry.Offset, 2 * entry.Leaders);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public byte* BitSet(KmerEntry entry) => file.Pointer(IndexSection.KmerBitSets, (long)entry.Offset * BitSetBytes, BitSetBytes);
+    public byte* BitSet(KmerEntry entry)
+    {
+        Debug.Assert(entry.Leaders >= CommonFrom, "Only a common k-mer has a bit set.");
+        return file.Pointer(IndexSection.KmerBitSets, (long)entry.Offset * BitSetBytes, BitSetBytes);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -101,6 +102,7 @@ internal sealed class RowComparer(ReferenceIndex index)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (int Matches, int Both, int RowInside) CompareCore(int row)
     {
+        Debug.Assert(toCore <= core.Length && core.Length % Vector256<byte>.Count == 0, "Rows are padded to whole vectors.");
         ref var theirs = ref MemoryMarshal.GetReference(index.CoreBases(row));
         ref var mine = ref MemoryMarshal.GetArrayDataReference(core);
         ref var span = ref MemoryMarshal.GetArrayDataReference(inside);

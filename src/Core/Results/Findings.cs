@@ -10,6 +10,9 @@ internal sealed record Findings : ITagged<Findings>
     /// <summary>Best first. Null if no search was asked for.</summary>
     public SearchHit[]? Hits { get; init; }
 
+    /// <summary>The row that is most identical in a pairwise alignment. It need not be among <see cref="Hits"/>.</summary>
+    public SearchHit? PairwiseHit { get; init; }
+
     /// <summary>Null if there is no taxonomy.</summary>
     public Classification? Taxonomy { get; init; }
 
@@ -32,6 +35,7 @@ internal sealed record Findings : ITagged<Findings>
         Quality = fields.Item<QualityMeasures>(4),
         Chimera = fields.Item<Chimera>(5),
         Tree = fields.Item<TreePlacement>(10),
+        PairwiseHit = fields.Item<SearchHit>(11),
     };
 
     public void Write(TaggedWriter fields)
@@ -42,5 +46,6 @@ internal sealed record Findings : ITagged<Findings>
         fields.Item(4, Quality);
         fields.Item(5, Chimera);
         fields.Item(10, Tree);
+        fields.Item(11, PairwiseHit);
     }
 }

@@ -1,4 +1,5 @@
 using Ribomesh.IO;
+using Ribomesh.Sequences;
 
 namespace Ribomesh.Results;
 
@@ -100,6 +101,29 @@ internal sealed record Placement : ITagged<Placement>
 
     /// <summary>Null unless the run cuts records at their primers.</summary>
     public PrimersFound? Primers { get; init; }
+
+    /// <summary>Whether the row reads the record from its last base to its first.</summary>
+    public bool IsBackwards => Strand is Strand.Reverse or Strand.ReversedOnly;
+
+    /// <summary>The gene's bases in the query, of this length, as turned to the reference's strand. All of them if it was not located.</summary>
+    public Range GeneIn(int length)
+    {
+        var (start, end) = (Gene?.Start ?? 0, Gene?.End ?? length);
+        return IsBackwards ? (length - end)..(length - start) : start..end;
+    }
+
+    /// <summary>The removed bases, by their place among <see cref="Residues"/>.</summary>
+    public Insert[] Inserts()
+    {
+        var inserts = new Insert[Removed.Length];
+        for (int i = 0, earlier = 0; i < inserts.Length; i++)
+        {
+            inserts[i] = new Insert(Removed[i].Position - earlier, Removed[i].Letters);
+            earlier += Removed[i].Letters.Length;
+        }
+
+        return inserts;
+    }
 
     public static Placement Read(TaggedFields fields) => new()
     {

@@ -15,6 +15,14 @@ internal readonly record struct RecordOrigin(string File, long Line, long Number
 /// <summary>Why a reader could not take a record whole: a <see cref="RecordStatus"/> word, and the cause with its remedy.</summary>
 internal sealed record RecordFault(string Status, string Detail);
 
+/// <summary>Bases of an aligned sequence that have no column. They come before the residue with this index, or after the last.</summary>
+internal readonly record struct Insert(int Residue, string Letters)
+{
+    /// <summary>Where it is written: a head before all columns, a tail after all, and any other right after the residue before it.</summary>
+    public int ColumnsBefore(SequenceRecord row, int width) =>
+        Residue == 0 ? 0 : Residue == row.Residues.Length ? width : row.ColumnOf(Residue - 1) + 1;
+}
+
 /// <summary>One sequence, aligned or not. An aligned row is its residues plus their columns, never gapped text.</summary>
 internal sealed record SequenceRecord
 {
@@ -29,6 +37,9 @@ internal sealed record SequenceRecord
 
     /// <summary>Residues and gaps together. It is the number of residues unless set.</summary>
     public int Width { get => Math.Max(field, Residues.Length); init; }
+
+    /// <summary>In order, at most one before each residue. Only A2M, A3M and Stockholm with insert columns can hold them.</summary>
+    public IReadOnlyList<Insert> Inserts { get; init; } = [];
 
     /// <summary>FASTQ quality characters, one for each residue.</summary>
     public byte[]? Qualities { get; init; }

@@ -108,7 +108,7 @@ public class AnalysisCommandTests
         scratch.Write("vector.fasta", $">vector\n{vector}\n");
         scratch.Write("cloned.fasta", $">cloned\n{vector[..60]}{gene}{vector[60..]}\n");
         string[] screen = ["align", "-r", Checkout.ExampleReference, "--vectors", "vector.fasta", "--report"];
-        Tool.Run(scratch, [.. screen, "first.tsv", "-i", "cloned.fasta", "-o", "rows.fasta"]).Succeeded();
+        Tool.Run(scratch, [.. screen, "first.tsv", "-i", "cloned.fasta", "-o", "rows.fasta", "--overhang", "attach"]).Succeeded();
         Tool.Run(scratch, [.. screen, "second.tsv", "-i", .. more]).Succeeded();
 
         var percent = Number(Table(scratch["first.tsv"])[0]["vector_percent"]);
@@ -141,7 +141,7 @@ public class AnalysisCommandTests
         var row = Read(Checkout.ExampleReference)[7];
         scratch.Write("row.fasta", $">{row.Name}\n{row.ToGappedText()}\n");
         string[] command = ["align", "-r", Checkout.ExampleReference, "-i", "row.fasta", "--prealigned", "--search-all", "--hits", "-"];
-        Assert.Contains($"{row.Name}\t1\t{row.Name}\t1.0000\n", Tool.Run(scratch, command).Succeeded().Output);
+        Assert.Contains($"{row.Name}\t1\t{row.Name}\t1.0000\t1.0000\t", Tool.Run(scratch, command).Succeeded().Output);
         Assert.DoesNotContain($"\t{row.Name}\t", Tool.Run(scratch, [.. command, "--leave-query-out"]).Succeeded().Output);
     }
 

@@ -8,7 +8,8 @@ namespace Ribomesh.Core.Tests.Formats;
 
 public sealed class RoundTripTests
 {
-    public static TheoryData<string> Formats => [.. Enum.GetNames<AlignmentFormat>()];
+    public static TheoryData<string> Formats =>
+        [.. Enum.GetValues<AlignmentFormat>().Where(format => !format.HoldsInserts()).Select(format => $"{format}")];
 
     [Theory]
     [MemberData(nameof(Formats))]

@@ -17,8 +17,9 @@ public sealed class StoredOptionsTests
             Realign = true,
             Analysis = new AnalysisOptions { Search = new() { CopyFields = ["acc"] }, Classification = new() { Quorum = 0.8m }, Quality = new() },
         };
-        const string expected =
-            """{"realign":true,"analysis":{"search":{"copyFields":["acc"]},"classification":{"quorum":0.8},"quality":{}}}""";
+        const string expected = """
+            {"realign":true,"analysis":{"search":{"pairwise":true,"copyFields":["acc"]},"classification":{"quorum":0.8},"quality":{}}}
+            """;
 
         Assert.Equal("{}", unstated.ToJson());
         AssertJson(expected, options.ToJson());

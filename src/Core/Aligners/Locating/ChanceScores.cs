@@ -22,7 +22,7 @@ internal sealed record ChanceScores(double ChainTail, double ChainDecay, double 
     /// <summary>The lengths of the random sequences. That for the matrix fills six blocks of lanes.</summary>
     private const int ChainLength = 600, MatrixLength = 95;
 
-    private const int ChainSamples = 64, MatrixSamples = 128;
+    private const int ChainSamples = 256, MatrixSamples = 128;
 
     /// <summary>A tail is the highest scores, one in this many.</summary>
     private const int TailShare = 8;
@@ -41,7 +41,7 @@ internal sealed record ChanceScores(double ChainTail, double ChainDecay, double 
 
     private static readonly int[] GcPercents = [50, 30, 50, 70];
 
-    public static IndexExtra Extra { get; } = new("chance-scores-1", index => Measure(index).ToBytes());
+    public static IndexExtra Extra { get; } = new("chance-scores-2", index => Measure(index).ToBytes());
 
     public static ChanceScores Of(ReferenceIndex index) =>
         MemoryMarshal.Cast<byte, double>(index.Extra(Extra)) is [var chainTail, var chainDecay, var matrixTail, var mirrored]
@@ -76,26 +76,22 @@ internal sealed record ChanceScores(double ChainTail, double ChainDecay, double 
             matrices[i] = family.Prepare(bases, null) ? scorer.Score(bases, double.NegativeInfinity) : double.NegativeInfinity;
         }
 
-        // The mean of an exponential tail lies one over its rate of decay above its start.
-        var (chainStart, chainMean) = Tail(chains);
-        var chainDecay = 1 / Math.Max(chainMean - chainStart, 1 / SteepestChainDecay);
-        var matrixTail = Tail(matrices).Mean - 1 / MatrixDecay;
+        Array.Sort(chains);
+        Array.Sort(matrices);
 
-        // A reference so small that random DNA seldom shares a k-mer with it gives no sample. Log odds of 0 are then a safe start.
-        return new ChanceScores(chainMean - 1 / chainDecay, chainDecay, double.IsFinite(matrixTail) ? matrixTail : 0, Mirrors(index, family));
-    }
+        // A chain's score is a whole number, so its tail is geometric, and the ties at its start belong to it.
+        var chainStart = chains[^(ChainSamples / TailShare)];
+        var chainTail = Array.FindAll(chains, score => score >= chainStart);
+        var excess = chainTail.Average() - chainStart;
+        var chainDecay = excess == 0 ? SteepestChainDecay : Math.Min(SteepestChainDecay, PortableMath.Log(1 + 1 / excess));
+        chainStart += PortableMath.Log((double)chainTail.Length * TailShare / ChainSamples) / chainDecay;
 
-    private static (double Start, double Mean) Tail(double[] scores)
-    {
-        Array.Sort(scores);
-        var count = scores.Length / TailShare;
+        // The mean of an exponential tail lies one over its rate of decay above its start. A reference so small that random DNA seldom
+        // shares a k-mer with it gives no sample, and log odds of 0 are then a safe start.
         var sum = 0.0;
-        foreach (var score in scores.AsSpan(^count))
-        {
-            sum += score;
-        }
-
-        return (scores[^(count + 1)], sum / count);
+        Array.ForEach(matrices[^(MatrixSamples / TailShare)..], score => sum += score);
+        var matrixStart = double.IsFinite(sum) ? sum / (MatrixSamples / TailShare) - 1 / MatrixDecay : 0;
+        return new ChanceScores(chainStart, chainDecay, matrixStart, Mirrors(index, family));
     }
 
     private static bool Mirrors(ReferenceIndex index, FamilyGraph family)

@@ -10,6 +10,8 @@ namespace Ribomesh.Formats.Conversion;
 /// <param name="warn">Is told of renamed rows.</param>
 internal sealed class Converter(ConvertOptions options, Action<string>? warn = null)
 {
+    private bool hasLostInserts;
+
     private static SearchValues<byte> OnlyInProteins => field ??= SearchValues.Create("EFILPQefilpq"u8);
 
     /// <summary>How many columns the input had, and how many were kept. Null unless the options select columns.</summary>
@@ -26,6 +28,7 @@ internal sealed class Converter(ConvertOptions options, Action<string>? warn = n
         IEnumerable<SequenceRecord> records, Func<AlignmentAnnotations> annotations, Stream output, OutputFile? fieldTable = null)
     {
         records = options.Style.Alphabet == Alphabet.Original ? records : records.Select(RequireNucleotides);
+        records = records.Select(FitInserts);
         if (options is { Format: AlignmentFormat.Fasta, SelectsColumns: false } && fieldTable is null)
         {
             Write(records, output, 0, AlignmentAnnotations.None);
@@ -110,6 +113,35 @@ internal sealed class Converter(ConvertOptions options, Action<string>? warn = n
         {
             warn?.Invoke($"no residue is left in {emptied:N0} of the rows, such as '{first}'; remove them before building a tree");
         }
+    }
+
+    /// <summary>Bases without a column go back into an unaligned sequence, and are dropped where the output has no place for them.</summary>
+    private SequenceRecord FitInserts(SequenceRecord record)
+    {
+        if (record.Inserts.Count == 0 || (options.Format.HoldsInserts() && !options.SelectsColumns))
+        {
+            return record;
+        }
+
+        if (options is { Unaligned: true, SelectsColumns: false })
+        {
+            var letters = record.Residues.ToList();
+            foreach (var insert in record.Inserts.Reverse())
+            {
+                letters.InsertRange(insert.Residue, insert.Letters.Select(letter => (byte)letter));
+            }
+
+            return record with { Residues = [.. letters], Columns = null, Width = 0, Inserts = [] };
+        }
+
+        if (!hasLostInserts)
+        {
+            hasLostInserts = true;
+            warn?.Invoke($"{record.Origin}: lower-case bases of A3M have no column, and are left out; whole rows keep them as .a2m, "
+                + "with --format stockholm-with-inserts, or with --unaligned");
+        }
+
+        return record with { Inserts = [] };
     }
 
     private void Write(IEnumerable<SequenceRecord> records, Stream output, int width, AlignmentAnnotations annotations)

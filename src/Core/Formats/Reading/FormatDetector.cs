@@ -35,6 +35,11 @@ internal static class FormatDetector
 
         var lines = file.ReadLines();
         var format = MoveToFirstRecord(lines);
+        if (format == InputFormat.Fasta && A3mParser.IsNamed(file.Name))
+        {
+            return (InputFormat.A3m, new A3mParser(new FastxParser(lines, options), file.Name, options));
+        }
+
         return (format, format == InputFormat.Fasta ? new FastxParser(lines, options) : TextParser(format, lines, options));
     }
 

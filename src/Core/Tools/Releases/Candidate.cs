@@ -39,11 +39,13 @@ internal sealed class Candidate
 }
 
 /// <param name="Bases">The bases that the row should have.</param>
-/// <param name="AlignedPart">Those of them between its unaligned ends.</param>
+/// <param name="Gene">Those of them that are no flank. Only these are released.</param>
+/// <param name="AlignedPart">Those of the gene's bases that lie between its unaligned ends.</param>
 /// <param name="FirstColumn">From 1, as in the report.</param>
 /// <param name="LastColumn">From 1, as in the report.</param>
 /// <param name="SequenceQuality">From 0 to 100.</param>
-internal readonly record struct ReportedRow(int Bases, Range AlignedPart, int FirstColumn, int LastColumn, float SequenceQuality)
+internal readonly record struct ReportedRow(
+    int Bases, Range Gene, Range AlignedPart, int FirstColumn, int LastColumn, float SequenceQuality)
 {
     public int AlignedBases => AlignedPart.End.Value - AlignedPart.Start.Value;
 }

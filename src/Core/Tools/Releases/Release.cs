@@ -151,6 +151,15 @@ internal sealed class Release(Thresholds thresholds, Curation curation, RowSpool
         }
     }
 
+    private static SequenceRecord Part(SequenceRecord row, Range bases) => row with
+    {
+        Residues = row.Residues[bases],
+        Columns = (row.Columns ?? [.. Enumerable.Range(0, row.Residues.Length)])[bases],
+        Width = row.Width,
+        Confidence = row.Confidence?[bases],
+        Qualities = null,
+    };
+
     private void Take(Candidate candidate, SequenceRecord row)
     {
         var reported = candidate.Reported!.Value;
@@ -173,6 +182,11 @@ internal sealed class Release(Thresholds thresholds, Curation curation, RowSpool
 
         if (candidate.Set >= ReleaseSet.Parc)
         {
+            if (reported.Gene.GetOffsetAndLength(masks.Length).Length < masks.Length)
+            {
+                (row, masks) = (Part(row, reported.Gene), masks[reported.Gene]);
+            }
+
             candidate.SpoolRow = spool.Add(row);
             candidate.SequenceHash = XxHash3.HashToUInt64(masks);
             candidate.ColumnsHash = XxHash3.HashToUInt64(MemoryMarshal.AsBytes<int>(row.Columns ?? [.. Enumerable.Range(0, masks.Length)]));

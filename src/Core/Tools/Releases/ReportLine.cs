@@ -1,6 +1,7 @@
 using System.Globalization;
 using Ribomesh.Formats.Tables;
 using Ribomesh.Output;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 
 namespace Ribomesh.Tools.Releases;
@@ -74,25 +75,38 @@ internal sealed class ReportLine
     public ReportedRow Row()
     {
         var (length, head, tail) = (Count(ReportColumns.Length), Count(ReportColumns.UnalignedHead), Count(ReportColumns.UnalignedTail));
-        var (bases, start, afterEnd) = (length, head, tail);
-        foreach (var stretch in Text(ReportColumns.RemovedBases).Split(';', StringSplitOptions.RemoveEmptyEntries))
-        {
-            if (stretch.Split(':') is not [var position, var letters]
-                || !int.TryParse(position, CultureInfo.InvariantCulture, out var first))
-            {
-                throw Error($"its {ReportColumns.RemovedBases} is not a list of POSITION:BASES");
-            }
-
-            bases -= letters.Length;
-            start -= Math.Clamp(head - (first - 1), 0, letters.Length);
-            afterEnd -= Math.Clamp(first - 1 + letters.Length - (length - tail), 0, letters.Length);
-        }
-
-        return start >= 0 && afterEnd >= 0 && start < bases - afterEnd
+        var removed = RemovedRuns();
+        var (geneStart, geneEnd) = Gene(length);
+        var (bases, start, end) = (KeptBefore(length), KeptBefore(head), KeptBefore(length - tail));
+        var (first, last) = (Math.Min(KeptBefore(geneStart), start), Math.Max(KeptBefore(geneEnd), end));
+        return first >= 0 && start < end && last <= bases
             ? new ReportedRow(
-                bases, start..(bases - afterEnd), Count(ReportColumns.FirstColumn), Count(ReportColumns.LastColumn),
+                bases, first..last, (start - first)..(end - first), Count(ReportColumns.FirstColumn), Count(ReportColumns.LastColumn),
                 (float)(Number(ReportColumns.SequenceQuality) ?? 0))
             : throw Error("its unaligned and removed bases do not fit its length");
+
+        // The bases of the row before a position in the query.
+        int KeptBefore(int position) => position - removed.Sum(run => Math.Clamp(position - run.Position, 0, run.Letters.Length));
+    }
+
+    private RemovedBases[] RemovedRuns() => Array.ConvertAll(
+        Text(ReportColumns.RemovedBases).Split(';', StringSplitOptions.RemoveEmptyEntries),
+        run => run.Split(':') is [var position, var letters] && int.TryParse(position, CultureInfo.InvariantCulture, out var first)
+            ? new RemovedBases(first - 1, letters)
+            : throw Error($"its {ReportColumns.RemovedBases} is not a list of POSITION:BASES"));
+
+    /// <summary>The gene in the query on the reference's strand. All of it in a report of the first release, which does not say.</summary>
+    private (int Start, int End) Gene(int length)
+    {
+        if (Text(ReportColumns.GeneStart) == "")
+        {
+            return (0, length);
+        }
+
+        var (start, end) = (Count(ReportColumns.GeneStart) - 1, Count(ReportColumns.GeneEnd));
+        var strand = Text(ReportColumns.StrandName);
+        var isBackwards = strand == ReportColumns.Word(Strand.Reverse) || strand == ReportColumns.Word(Strand.ReversedOnly);
+        return isBackwards ? (length - end, length - start) : (start, end);
     }
 
     private int Count(string column) => TableNumber.ParseCount(Text(column)) is <= int.MaxValue and var count
