@@ -64,7 +64,8 @@ internal sealed class PlacementFlags : IFlagGroup
             KeepConfidence = parsed.GetValue(keepConfidence),
             Scoring = parsed.GetValue(settings) is { } file ? SettingsFile.Read(file) : options.Scoring,
         };
-        if (options.Prealigned && (options.Realign || options.Overhang is not (Overhang.Auto or Overhang.Attach) || options.Strand == StrandChoice.All))
+        var movesEnds = options.Overhang is not (Overhang.Auto or Overhang.Attach);
+        if (options.Prealigned && (options.Realign || movesEnds || options.Strand == StrandChoice.All))
         {
             throw new UsageException("--prealigned keeps the columns as they are, so it excludes --realign, --overhang and --strand all");
         }

@@ -59,15 +59,17 @@ internal sealed class RowEnds
     }
 
     /// <summary>
-    /// Under attach, ends that would push more of the aligned bases aside are cut: over a twentieth and over 50, or for a short gene over a third and
-    /// over 20. A short gene's reference has few free columns, so even a variable end of the gene itself pushes a large share.
+    /// Under attach, ends that would push more of the aligned bases aside are cut: over a twentieth and over 50, or for a short gene over a
+    /// third and over 20. A short gene's reference has few free columns, so even a variable end of the gene itself pushes a large share.
     /// </summary>
     private static int MostPushed(int aligned) => Math.Max(Math.Clamp(aligned / 3, 20, 50), aligned / 20);
 
     private static (int First, int Last) Outermost(ReadOnlySpan<int> columns) =>
         (columns[columns.IndexOfAnyExcept(Removed)], columns[columns.LastIndexOfAnyExcept(Removed)]);
 
-    /// <summary>Gives the last bases of a head the columns from <paramref name="from"/> up to <paramref name="to"/>, or the last of those.</summary>
+    /// <summary>
+    /// Gives the last bases of a head the columns from <paramref name="from"/> up to <paramref name="to"/>, or the last of those.
+    /// </summary>
     private static void FillHead(Span<int> head, int from, int to)
     {
         for (int j = head.Length - 1, column = to - 1; j >= 0 && column >= from; j--, column--)
@@ -76,7 +78,9 @@ internal sealed class RowEnds
         }
     }
 
-    /// <summary>Gives the first bases of a tail the columns from <paramref name="from"/> up to <paramref name="to"/>, or the first of those.</summary>
+    /// <summary>
+    /// Gives the first bases of a tail the columns from <paramref name="from"/> up to <paramref name="to"/>, or the first of those.
+    /// </summary>
     private static void FillTail(Span<int> tail, int from, int to)
     {
         for (int j = 0, column = from; j < tail.Length && column < to; j++, column++)

@@ -26,7 +26,8 @@ internal sealed class HitsSink(OutputFile file, AnalysisDescription run) : IResu
 
             if (run.Pairwise)
             {
-                table.Number(hits[i].PairwiseIdentity, 4).Number(hits[i].PairwiseCoverage, 4).Text(hits[i].Description).Text(hits[i].Lineage);
+                table.Number(hits[i].PairwiseIdentity, 4).Number(hits[i].PairwiseCoverage, 4);
+                table.Text(hits[i].Description).Text(hits[i].Lineage);
             }
 
             table.EndRow();

@@ -16,7 +16,9 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
     /// <summary>The nearest row by identity is nearly always among this many nearest by k-mers.</summary>
     private const int Compared = 8;
 
-    /// <summary>A row is not nearest merely by being identical where it covers the query: each base beyond it counts as this much of a gap.</summary>
+    /// <summary>
+    /// A row is not nearest merely by being identical where it covers the query: each base beyond it counts as this much of a gap.
+    /// </summary>
     private const double OverhangWeight = 0.1;
 
     /// <summary>Confidence is summed as whole multiples of one over this, so that the order of the sum cannot matter.</summary>

@@ -20,7 +20,11 @@ internal static class IndexBuilder
     /// <summary>Builds an index that also stores these extras. They are learnt from a first build, in a temporary file.</summary>
     /// <returns>Warnings about rows that do not belong.</returns>
     public static List<string> BuildWith(
-        IReadOnlyList<IndexExtra> extras, IEnumerable<SequenceRecord> rows, Func<AlignmentAnnotations> annotations, Stream output, int threads)
+        IReadOnlyList<IndexExtra> extras,
+        IEnumerable<SequenceRecord> rows,
+        Func<AlignmentAnnotations> annotations,
+        Stream output,
+        int threads)
     {
         if (extras.Count == 0)
         {

@@ -173,9 +173,12 @@ internal static class ReferenceStore
     private static bool HasAll(ReferenceIndex index, IReadOnlyList<IndexExtra> extras) =>
         extras.All(extra => index.StoredExtra(extra.Name) is not null);
 
-    /// <summary>Whether it is the cache or the temporary folder that cannot be written, and not the reference that cannot be read.</summary>
+    /// <summary>
+    /// Whether it is the cache or the temporary folder that cannot be written, and not the reference that cannot be read.
+    /// </summary>
     private static bool IsFailureToStore(Exception error, string entry) =>
-        FileErrors.IsFileError(error) || (error is RibomeshException && (error.Message.Contains(entry) || error.Message.Contains("TMPDIR")));
+        FileErrors.IsFileError(error)
+        || (error is RibomeshException && (error.Message.Contains(entry) || error.Message.Contains("TMPDIR")));
 
     /// <summary>Checks all of the entry now: damage that showed in the middle of a run could no longer be mended.</summary>
     private static CacheEntry? OpenEntry(string entry)

@@ -105,7 +105,9 @@ internal sealed record Placement : ITagged<Placement>
     /// <summary>Whether the row reads the record from its last base to its first.</summary>
     public bool IsBackwards => Strand is Strand.Reverse or Strand.ReversedOnly;
 
-    /// <summary>The gene's bases in the query, of this length, as turned to the reference's strand. All of them if it was not located.</summary>
+    /// <summary>
+    /// The gene's bases in the query, of this length, as turned to the reference's strand. All of them if it was not located.
+    /// </summary>
     public Range GeneIn(int length)
     {
         var (start, end) = (Gene?.Start ?? 0, Gene?.End ?? length);

@@ -18,7 +18,9 @@ internal sealed record RecordFault(string Status, string Detail);
 /// <summary>Bases of an aligned sequence that have no column. They come before the residue with this index, or after the last.</summary>
 internal readonly record struct Insert(int Residue, string Letters)
 {
-    /// <summary>Where it is written: a head before all columns, a tail after all, and any other right after the residue before it.</summary>
+    /// <summary>
+    /// Where it is written: a head before all columns, a tail after all, and any other right after the residue before it.
+    /// </summary>
     public int ColumnsBefore(SequenceRecord row, int width) =>
         Residue == 0 ? 0 : Residue == row.Residues.Length ? width : row.ColumnOf(Residue - 1) + 1;
 }

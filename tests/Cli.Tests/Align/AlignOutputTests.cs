@@ -103,7 +103,8 @@ public sealed class AlignOutputTests : AlignTestBase
         Assert.Equal("", Text("out.fasta"));
         Assert.Equal(
             "name status strand length first_column last_column nearest_reference identity alignment_quality expected_accuracy "
-                + "unaligned_head unaligned_tail insertions shifted_bases removed_bases detail gene_start gene_end e_value further_copies\n",
+                + "unaligned_head unaligned_tail insertions shifted_bases removed_bases detail "
+                + "gene_start gene_end e_value further_copies\n",
             Text("out.tsv").Replace('\t', ' '));
     }
 

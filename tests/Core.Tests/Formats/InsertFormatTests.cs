@@ -23,14 +23,16 @@ public sealed class InsertFormatTests
 
     [Fact]
     public void Unaligned_sequences_get_their_inserts_back() => Assert.Equal(
-        ">a\nTTACGGCAT\n>b\nCCGTAA\n>c\nACGGATA\n", Convert(new ConvertOptions { Format = AlignmentFormat.Fasta, Unaligned = true }, Assert.Fail));
+        ">a\nTTACGGCAT\n>b\nCCGTAA\n>c\nACGGATA\n",
+        Convert(new ConvertOptions { Format = AlignmentFormat.Fasta, Unaligned = true }, Assert.Fail));
 
     [Fact]
     public void Stockholm_gives_inserts_columns_of_their_own_and_moves_the_structure_along()
     {
         var structure = new AlignmentAnnotations { PairedColumn = [-1, 4, -1, -1, 1, -1] };
 
-        var (rows, annotations) = Samples.ReadAll(new MemoryStream(Samples.Write(AlignmentFormat.StockholmWithInserts, Read(), null, structure)));
+        var written = Samples.Write(AlignmentFormat.StockholmWithInserts, Read(), annotations: structure);
+        var (rows, annotations) = Samples.ReadAll(new MemoryStream(written));
 
         Assert.Equal(["a=ttAC--GgcaT---", "b=---Cc-G---T-aa", "c=--AC-GGa--TA--"], Samples.Show(rows));
         Assert.Contains(new Field("RF", "..xx.xx...xx.."), annotations.ColumnLines);

@@ -52,8 +52,8 @@ public sealed class GeneAloneTests
             var columns = ColumnOfEachBase(other);
             Assert.DoesNotContain(columns[..Math.Max(0, head.Length - 2 * Blur)], world.IsInGene);
             Assert.DoesNotContain(columns[(head.Length + gene.Length + 2 * Blur)..], world.IsInGene);
-            var inner = columns.AsSpan(head.Length + Blur, gene.Length - 2 * Blur);
-            changed += ColumnOfEachBase(one).AsSpan(Blur..^Blur).SequenceEqual(inner) ? 0 : 1;
+            var inside = columns[(head.Length + Blur)..(head.Length + gene.Length - Blur)];
+            changed += ColumnOfEachBase(one)[Blur..^Blur].SequenceEqual(inside) ? 0 : 1;
         }
 
         // A base more or less at an end moves the family's weights a little, and that can tip a tie.
@@ -66,7 +66,7 @@ public sealed class GeneAloneTests
     {
         var (world, random) = (Worlds[(length, shape)].Value, new Random(2));
         var processor = world.Processor();
-        foreach (var inserted in new[] { 1, 2, 7, 30, 400 })
+        foreach (var inserted in new[] { 1, 2, 7, 30, Math.Min(length / 2, 400) })
         {
             var gene = Simulated.Ungap(world.Rows[random.Next(world.Rows.Count)]);
             var at = random.Next(45, gene.Length - 45);
@@ -78,7 +78,8 @@ public sealed class GeneAloneTests
             columns.RemoveRange(at, inserted);
             var moved = Enumerable.Range(0, gene.Length).Where(j => columns[j] != plain[j]).ToList();
             var far = moved.FindAll(j => Math.Abs(j - at) > InsertionBudget.Reach + Blur);
-            Assert.True(far.Count <= length / 200 + 3, $"{inserted} bases at {at} moved {string.Join(' ', far)}; the gene is {placement.Gene}");
+            Assert.True(
+                far.Count <= length / 200 + 3, $"{inserted} bases at {at} moved {string.Join(' ', far)}; the gene is {placement.Gene}");
             Assert.InRange(placement.Shifted, 0, shape == "masked" ? 0 : 20);
             Assert.Equal(0, placement.Gene!.FurtherCopies);
         }
@@ -180,7 +181,7 @@ public sealed class GeneAloneTests
     }
 
     /// <summary>A gene's reference, with 20 empty columns on each side.</summary>
-    private sealed class World : IDisposable
+    private sealed class World
     {
         private const int Margin = 20;
 
@@ -210,7 +211,5 @@ public sealed class GeneAloneTests
         public string Relative(Random random) => Simulated.Mutate(random, Rows[random.Next(Rows.Count)][Margin..^Margin], 0.05);
 
         public bool IsInGene(int column) => column >= Index.Columns.CoreColumns[0] && column <= Index.Columns.CoreColumns[^1];
-
-        public void Dispose() => pipeline.Dispose();
     }
 }

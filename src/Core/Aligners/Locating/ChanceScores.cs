@@ -55,9 +55,11 @@ internal sealed record ChanceScores(double ChainTail, double ChainDecay, double 
     public double LogExpectedMatches(double score, long bases) => LogChances(bases, MatrixLength) - MatrixDecay * (score - MatrixTail);
 
     /// <summary>The score of the matrix that has this logarithm of an E-value.</summary>
-    public double MatrixScoreFor(double logExpected, long bases) => MatrixTail + (LogChances(bases, MatrixLength) - logExpected) / MatrixDecay;
+    public double MatrixScoreFor(double logExpected, long bases) =>
+        MatrixTail + (LogChances(bases, MatrixLength) - logExpected) / MatrixDecay;
 
-    private static double LogChances(long bases, int sampleLength) => PortableMath.Log(Math.Max(1, (double)bases / sampleLength) / TailShare);
+    private static double LogChances(long bases, int sampleLength) =>
+        PortableMath.Log(Math.Max(1, (double)bases / sampleLength) / TailShare);
 
     private static ChanceScores Measure(ReferenceIndex index)
     {
@@ -103,7 +105,8 @@ internal sealed record ChanceScores(double ChainTail, double ChainDecay, double 
             var row = (int)((long)sample * index.RowCount / MirrorSamples);
             var turned = masks.AsSpan(0, index.ReadRow(row, masks, []));
             Nucleotide.ReverseComplement(turned);
-            if (!Array.Exists(suspects, suspect => suspect.Row == row) && family.Prepare(turned, null) && family.Chain.Score >= MirroredChain)
+            if (!Array.Exists(suspects, suspect => suspect.Row == row) && family.Prepare(turned, null)
+                && family.Chain.Score >= MirroredChain)
             {
                 return true;
             }

@@ -39,7 +39,9 @@ internal sealed class GeneEnds(ColumnLayout layout, FamilyGraph family, LocalSco
     /// <summary>Fewer bases or positions than this cannot give <see cref="RemoteLead"/>.</summary>
     private const int ShortestRemoteEnd = 24;
 
-    /// <summary>A variable end differs in length from its relatives' by at most one part in this many, and <see cref="ShortEnd"/>.</summary>
+    /// <summary>
+    /// A variable end differs in length from its relatives' by at most one part in this many, and <see cref="ShortEnd"/>.
+    /// </summary>
     private const int LengthShare = 4;
 
     /// <summary>Whether the family's chain is weak for a gene of this length.</summary>

@@ -14,7 +14,9 @@ internal sealed class GeneLocator
     /// <summary>A longer stretch is searched only tile by tile, since its chance k-mers would drown those of the gene.</summary>
     private const int LongestAtOnce = RecordStatus.LengthLimit;
 
-    /// <summary>A tile is this many times the gene's length, unless its matrix would have more cells, or it would be shorter than this.</summary>
+    /// <summary>
+    /// A tile is this many times the gene's length, unless its matrix would have more cells, or it would be shorter than this.
+    /// </summary>
     private const int GenesPerTile = 4, CellsPerTile = 1_500_000, ShortestTile = 200;
 
     /// <summary>Tiles overlap by one part in this many.</summary>

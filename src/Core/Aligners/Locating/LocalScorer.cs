@@ -85,7 +85,9 @@ internal sealed class LocalScorer(LocalModel model, FamilyGraph family)
         return score + pairs.LogOdds();
     }
 
-    /// <summary>After <see cref="Score"/>: the bases that likely match, and the outermost sure ones among them. Null if none does.</summary>
+    /// <summary>
+    /// After <see cref="Score"/>: the bases that likely match, and the outermost sure ones among them. Null if none does.
+    /// </summary>
     public (Stretch Bases, Foothold First, Foothold Last)? Envelope(int length)
     {
         var (from, to) = posteriors.AlignedPart(length);

@@ -162,9 +162,9 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
     }
 
     /// <summary>
-    /// Gives columns from <paramref name="low"/> up to <paramref name="high"/> to bases that have none. At an end of the row they go next to
-    /// the others. Elsewhere they take the free columns that the reference fills most, and the middle of a run that is too
-    /// long is left out.
+    /// Gives columns from <paramref name="low"/> up to <paramref name="high"/> to bases that have none. At an end of the row they go next
+    /// to the others. Elsewhere they take the free columns that the reference fills most, and the middle of a run that is too long is left
+    /// out.
     /// </summary>
     private void FillGap(Span<int> columns, int low, int high)
     {

@@ -72,7 +72,8 @@ internal sealed class RoomMaker(ColumnDecoder decoder, InsertionBudget budget, i
     {
         // The neighbourhood lies between two bases that stay where they are, or reaches an end of the row.
         var (first, last) = (start, end);
-        while (first > aligned.From && first > start - InsertionBudget.Reach && (first - 1 == aligned.From || columns[first - 2] != Removed))
+        while (first > aligned.From && first > start - InsertionBudget.Reach
+            && (first - 1 == aligned.From || columns[first - 2] != Removed))
         {
             first--;
         }

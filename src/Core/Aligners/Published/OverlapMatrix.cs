@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Ribomesh.Numerics;
@@ -95,6 +96,8 @@ internal sealed class OverlapMatrix(TemplateGraph graph, bool forbidOverflow)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private unsafe void Compute(int stripe, int lastNode)
     {
+        Debug.Assert(lastNode < nodeCount && best.Length >= nodeCount * stride, "Every node has a row.");
+        Debug.Assert(stripeLength % Lanes == 0 && masks.Length >= (stripe + 1) * stripeLength, "Stripes are read in whole vectors.");
         loadedStripe = stripe;
         var nodes = graph.Nodes;
         var edges = graph.Edges;
@@ -110,6 +113,7 @@ internal sealed class OverlapMatrix(TemplateGraph graph, bool forbidOverflow)
 
                 // Equations 4 and 6 take the greatest of each term over the predecessors. With several, gather those in this node's rows.
                 var edge = edges[node.FirstEdge];
+                Debug.Assert((uint)edge.From < (uint)index, "An edge comes from an earlier node.");
                 int* fromH = h0 + edge.From * step, fromP = p0 + edge.From * step;
                 while (edge.Next >= 0)
                 {

@@ -115,7 +115,9 @@ internal sealed class Converter(ConvertOptions options, Action<string>? warn = n
         }
     }
 
-    /// <summary>Bases without a column go back into an unaligned sequence, and are dropped where the output has no place for them.</summary>
+    /// <summary>
+    /// Bases without a column go back into an unaligned sequence, and are dropped where the output has no place for them.
+    /// </summary>
     private SequenceRecord FitInserts(SequenceRecord record)
     {
         if (record.Inserts.Count == 0 || (options.Format.HoldsInserts() && !options.SelectsColumns))

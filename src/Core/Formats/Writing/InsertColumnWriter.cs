@@ -105,7 +105,9 @@ internal sealed class InsertColumnWriter(
         return new AlignmentAnnotations
         {
             ColumnLines = [.. lines.Select(line => new Field(line.Key, new string(Spread([.. line.Value.Take(width)], '.'))))],
-            PairedColumn = annotations.PairedColumn is { } pairs ? Spread([.. pairs.Select(other => other < 0 ? -1 : moved[other])], -1) : null,
+            PairedColumn = annotations.PairedColumn is { } pairs
+                ? Spread([.. pairs.Select(other => other < 0 ? -1 : moved[other])], -1)
+                : null,
         };
 
         T[] Spread<T>(T[] byColumn, T filler)

@@ -134,7 +134,8 @@ public sealed class PublishedMethodsTests
             Assert.Equal(kept.Distinct().Order(), kept);
             Assert.True(kept[0] >= 0 && kept[^1] < index.Width);
             var losesInside = alignment.Columns.AsSpan(alignment.Head..^alignment.Tail).Contains(QueryAlignment.Removed);
-            Assert.True(!losesInside || method is { Kind: AlignmentMethod.Sina, Insertion: InsertionPolicy.Remove or InsertionPolicy.Auto });
+            var mayLose = method is { Kind: AlignmentMethod.Sina, Insertion: InsertionPolicy.Remove or InsertionPolicy.Auto };
+            Assert.True(!losesInside || mayLose);
             Assert.DoesNotContain(alignment.Family, member => member.Row == 7);
             Assert.Equal(CreateAligner(index, options).Align(query, row => row == 7)!.Columns, alignment.Columns);
         });
