@@ -66,7 +66,7 @@ internal sealed class RegionModel
     private static double UsualMinConfidence(Evidence seen, int bases)
     {
         const double readBases = 300, geneBases = 1200;
-        var (ofRead, ofGene) = seen[Sign.RanksBelow] == 0 ? (0.6, 0.4) : (0.78, 0.55);
+        var (ofRead, ofGene) = seen[Sign.RanksBelow] == 0 ? (0.64, 0.4) : (0.78, 0.55);
         return ofRead + (ofGene - ofRead) * Math.Clamp((bases - readBases) / (geneBases - readBases), 0, 1);
     }
 

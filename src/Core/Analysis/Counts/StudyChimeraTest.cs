@@ -13,15 +13,15 @@ internal sealed class StudyChimeraTest(StudyParents parents)
     private const int RowsOfWhole = 16, ShortEnd = 40;
 
     /// <summary>
-    /// The bases in which each side must follow its parent against the other, beyond those that the parents do not explain.
+    /// The bases in which each side must follow its parent against the other, and how many more for each unexplained one.
     /// </summary>
-    private const int LeastLead = 3;
+    private const int LeastLead = 4, LeadOfMismatch = 2;
 
     /// <summary>
     /// Among hundreds of unrelated sequences, one often fits a few changes at a query's very end. So a side with under a quarter of the
-    /// other's lead needs this much, and each unexplained base counts twice against it.
+    /// other's lead needs more.
     /// </summary>
-    private const int LeastLopsidedLead = 5, Lopsided = 4;
+    private const int LeastLopsidedLead = 6, Lopsided = 4;
 
     private readonly DifferenceMap map = new(parents.Index, RowsOfWhole + 4 * Junction.RowsOfEnd);
     private readonly KmerSearch kmers = new(parents.Index);
@@ -49,7 +49,7 @@ internal sealed class StudyChimeraTest(StudyParents parents)
         var gain = matches - map.MatchCount(Junction.Nearest(map));
         var (head, tail) = Leads(junction);
         var (lead, mismatches) = (Math.Min(gain, Math.Min(head, tail)), junction.Mismatches(map));
-        var needed = Lopsided * lead < Math.Max(head, tail) ? LeastLopsidedLead + 2 * mismatches : LeastLead + mismatches;
+        var needed = (Lopsided * lead < Math.Max(head, tail) ? LeastLopsidedLead : LeastLead) + LeadOfMismatch * mismatches;
         return lead >= needed ? junction.ToChimera(parents.Index, map, query, lead - mismatches) : null;
     }
 
