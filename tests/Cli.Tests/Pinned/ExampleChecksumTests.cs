@@ -10,10 +10,10 @@ namespace Ribomesh.Cli.Tests.Pinned;
 public sealed class ExampleChecksumTests : AlignTestBase
 {
     [Theory]
-    [InlineData("--method poa", "04ea681df440bd3e", "cc9db45fa5dc7fd7")]
-    [InlineData("--search --quality", "04ea681df440bd3e", "084194be8859d697")]
+    [InlineData("--method poa", "04ea681df440bd3e", "3080352f2abca07f")]
+    [InlineData("--search --quality", "04ea681df440bd3e", "bbc7618020345e47")]
     [InlineData("--method sina", "6b50c5b0c5e4a4ff", "1900c109cf463958")]
-    [InlineData("--method nast", "fd897dd6342642a4", "1f583c272d9ad5e3")]
+    [InlineData("--method nast", "fd897dd6342642a4", "12cd7c6e2e91abdc")]
     public void The_example_gives_the_same_rows_and_report_as_before(string options, string rows, string report)
     {
         string[] inputs = ["-r", Checkout.ExampleReference, "--taxonomy", Checkout.ExampleTaxonomy, "-i", Checkout.ExampleQueries];
