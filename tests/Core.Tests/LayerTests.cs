@@ -77,7 +77,8 @@ public sealed partial class LayerTests
     /// <summary>By a using directive, or by a qualified name such as Pipeline.AlignOptions.</summary>
     private static bool Uses(string code, string folder, HashSet<string> types) =>
         Regex.IsMatch(code, $@"\bRibomesh\.{folder}\b")
-        || Regex.Matches(code, $@"(?<![\w.]){folder}(?:\.(\w+))+").Any(name => name.Groups[1].Captures.Any(part => types.Contains(part.Value)));
+        || Regex.Matches(code, $@"(?<![\w.]){folder}(?:\.(\w+))+")
+            .Any(name => name.Groups[1].Captures.Any(part => types.Contains(part.Value)));
 
     private static IEnumerable<(string Folder, string File, string Code)> Sources() =>
         from folder in Layers.SelectMany(layer => layer)

@@ -3,7 +3,9 @@ using Ribomesh.Reference;
 
 namespace Ribomesh.Analysis;
 
-/// <summary>The <see cref="IStage">stages</see> that a run has switched on, ready for use. It is shared by threads, and owns no index.</summary>
+/// <summary>
+/// The <see cref="IStage">stages</see> that a run has switched on, ready for use. It is shared by threads, and owns no index.
+/// </summary>
 internal sealed class Analyser
 {
     private readonly List<IStage> stages = [];

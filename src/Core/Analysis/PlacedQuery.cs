@@ -38,7 +38,9 @@ internal sealed class PlacedQuery(StageInputs inputs, bool exhaustiveKmers)
 
     /// <summary>The bases of <see cref="Compared"/>.</summary>
     public PlacedBases Placed => new(
-        Compared.Residues, Compared.Residues.Length == length ? WholeMasks : comparedMasks.AsSpan(0, Compared.Residues.Length), Compared.Columns);
+        Compared.Residues,
+        Compared.Residues.Length == length ? WholeMasks : comparedMasks.AsSpan(0, Compared.Residues.Length),
+        Compared.Columns);
 
     /// <summary>Those of them that lie between the unaligned ends.</summary>
     public PlacedBases Aligned => Placed[Compared.AlignedPart];

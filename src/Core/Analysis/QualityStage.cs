@@ -11,7 +11,8 @@ internal sealed class QualityStage(StageInputs inputs, QualityOptions options) :
 {
     private readonly int[]? pairedColumn = inputs.Reference.Annotations.PairedColumn;
     private readonly PintailTest pintail = new(inputs.Reference, inputs.Variability);
-    private readonly VectorScreen? vectors = inputs.Attachments.TryGetValue(Attachment.Vectors, out var path) ? VectorScreen.Read(path) : null;
+    private readonly VectorScreen? vectors =
+        inputs.Attachments.TryGetValue(Attachment.Vectors, out var path) ? VectorScreen.Read(path) : null;
 
     public static IStage? Open(StageInputs inputs)
     {

@@ -62,7 +62,9 @@ internal sealed class ByteWriter
         }
     }
 
-    /// <summary>Increasing columns, without their count: the first as it is, and then each step less <paramref name="leastStep"/>.</summary>
+    /// <summary>
+    /// Increasing columns, without their count: the first as it is, and then each step less <paramref name="leastStep"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Columns(ReadOnlySpan<int> columns, int leastStep = 1)
     {

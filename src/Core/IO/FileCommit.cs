@@ -28,7 +28,7 @@ internal static class FileCommit
             {
                 foreach (var file in files)
                 {
-                    Guard(file, () => named.Push((file, file.IsWanted ? FileReplacement.Replace(file.Temporary, file.Final) : SetAside(file))));
+                    Guard(file, () => named.Push((file, Name(file))));
                 }
             }
             catch (RibomeshException)
@@ -64,6 +64,9 @@ internal static class FileCommit
 
         FileReplacement.Secure(handle, file.Final);
     }
+
+    /// <summary>Returns where the earlier file of that name now is, or null if there was none.</summary>
+    private static string? Name(FinishedFile file) => file.IsWanted ? FileReplacement.Replace(file.Temporary, file.Final) : SetAside(file);
 
     private static string? SetAside(FinishedFile file)
     {

@@ -18,7 +18,9 @@ internal interface IRenderingSink : IResultSink
 /// <param name="Write">Does what <see cref="IResultSink.Write"/> would for each result. It is called once, in order.</param>
 internal sealed record RenderedBatch(long Bytes, Action Write);
 
-/// <summary>Renders batches for the outputs that stream. Their files compress the text, so its bytes do not depend on the batches.</summary>
+/// <summary>
+/// Renders batches for the outputs that stream. Their files compress the text, so its bytes do not depend on the batches.
+/// </summary>
 internal sealed class BatchRenderer(OutputContext context, List<(PlannedOutput Output, OutputFile File)> files) : IDisposable
 {
     private readonly ConcurrentQueue<PartWriter> all = [];

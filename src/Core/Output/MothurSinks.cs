@@ -52,13 +52,16 @@ internal sealed class MothurAlignmentSink(OutputFile file, int width, RowStyle s
     public void Dispose() => rows.Dispose();
 }
 
-/// <summary>Writes mothur's .flip.accnos: what lost over half of its bases as it came, whether or not the other strand did better.</summary>
+/// <summary>
+/// Writes mothur's .flip.accnos: what lost over half of its bases as it came, whether or not the other strand did better.
+/// </summary>
 internal sealed class MothurFlipListSink(OutputFile file, RepeatedNames names) : IResultSink
 {
     public void Write(RecordResult result)
     {
         names.Add(MothurNames.NameOf(result.Query), result.Query);
-        if (result.Placement is not { Strand: Strand.Forward } placement || 2 * (placement.Head + placement.Tail) > result.Query.Residues.Length)
+        if (result.Placement is not { Strand: Strand.Forward } placement
+            || 2 * (placement.Head + placement.Tail) > result.Query.Residues.Length)
         {
             file.Stream.Write(MothurNames.NameOf(result.Query));
             file.Stream.Write("\n"u8);

@@ -19,11 +19,14 @@ internal sealed class PartWriter : IDisposable
     {
     }
 
-    private PartWriter(OutputContext context, IEnumerable<PlannedOutput> outputs, Func<PlannedOutput, Compression>? compression, bool continues)
+    private PartWriter(
+        OutputContext context, IEnumerable<PlannedOutput> outputs, Func<PlannedOutput, Compression>? compression, bool continues)
     {
         foreach (var output in outputs)
         {
-            var bytes = output.Streams ? new MemoryStream() : throw new ArgumentException($"{output.Path} does not stream.", nameof(outputs));
+            var bytes = output.Streams
+                ? new MemoryStream()
+                : throw new ArgumentException($"{output.Path} does not stream.", nameof(outputs));
             var packing = compression?.Invoke(output) ?? Compressions.FromPath(output.Path);
             var file = OutputFile.Over(bytes, output.Path, packing, continues);
             open.Add((bytes, file, output.Kind.Open(file, context)));
@@ -31,7 +34,8 @@ internal sealed class PartWriter : IDisposable
     }
 
     /// <summary>What stands before the first record in each output. Compressed, even an empty head is a valid file.</summary>
-    public static PartText[] Heads(OutputContext context, IEnumerable<PlannedOutput> outputs, Func<PlannedOutput, Compression>? compression = null)
+    public static PartText[] Heads(
+        OutputContext context, IEnumerable<PlannedOutput> outputs, Func<PlannedOutput, Compression>? compression = null)
     {
         using var writer = new PartWriter(context, outputs, compression, continues: false);
         return writer.End().Texts;

@@ -34,7 +34,8 @@ internal sealed record RunDescription
         }
         catch (JsonException error)
         {
-            throw new RibomeshException("the job's description cannot be read; fetch it with the version of ribomesh that submitted it", error);
+            throw new RibomeshException(
+                "the job's description cannot be read; fetch it with the version of ribomesh that submitted it", error);
         }
     }
 

@@ -44,7 +44,12 @@ internal sealed class RunSummary : ITagged<RunSummary>
 
     public static RunSummary Read(TaggedFields fields)
     {
-        var summary = new RunSummary { Records = fields.Number(1) ?? 0, Aligned = fields.Number(2) ?? 0, Unreadable = fields.Number(3) ?? 0 };
+        var summary = new RunSummary
+        {
+            Records = fields.Number(1) ?? 0,
+            Aligned = fields.Number(2) ?? 0,
+            Unreadable = fields.Number(3) ?? 0,
+        };
         var stored = fields.Custom(4)?.Many(bytes => bytes.Number()) ?? [];
         stored.AsSpan(0, Math.Min(stored.Length, Tallies.Length)).CopyTo(summary.counts);
         summary.refusals.AddRange(fields.Items<Refusal>(5) ?? []);
@@ -156,7 +161,8 @@ internal sealed class RunSummary : ITagged<RunSummary>
     {
         public long Count { get; set; }
 
-        public static Refusal Read(TaggedFields fields) => new(fields.Text(1) ?? "", fields.Text(2) ?? "") { Count = fields.Number(3) ?? 0 };
+        public static Refusal Read(TaggedFields fields) =>
+            new(fields.Text(1) ?? "", fields.Text(2) ?? "") { Count = fields.Number(3) ?? 0 };
 
         public void Write(TaggedWriter fields)
         {

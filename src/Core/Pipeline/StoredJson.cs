@@ -41,7 +41,8 @@ internal static class StoredJson
             {
                 var absent = JsonSerializer.Serialize(get(unstated), member.PropertyType, Options);
                 var isComputed = member.Set is null;
-                member.ShouldSerialize = (_, value) => !isComputed && JsonSerializer.Serialize(value, member.PropertyType, Options) != absent;
+                member.ShouldSerialize = (_, value) =>
+                    !isComputed && JsonSerializer.Serialize(value, member.PropertyType, Options) != absent;
             }
         }
     }
@@ -49,7 +50,7 @@ internal static class StoredJson
     /// <summary>Sets the members of a new object, and of the objects in it, that have a <see cref="WhenUnstatedAttribute"/>.</summary>
     private static object MakeUnstated(object created)
     {
-        foreach (var member in created.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(member => member.CanWrite))
+        foreach (var member in created.GetType().GetProperties().Where(member => member.SetMethod is { IsStatic: false }))
         {
             if (member.GetCustomAttribute<WhenUnstatedAttribute>() is { } unstated)
             {

@@ -50,7 +50,7 @@ internal sealed class RunJournal : IDisposable
     /// <summary>The journal of a stopped run that this one does not take up. It is kept until this run has succeeded.</summary>
     public string? Kept => all.Find(other => other != file)?.Path;
 
-    /// <param name="path">The journal. If it holds a stopped run that is not continued, the new one is PATH.2, then PATH.3, and so on.</param>
+    /// <param name="path">The journal. Beside that of a stopped run which is not continued, the new one is PATH.2, and so on.</param>
     /// <param name="settings">Everything that must be the same for a run to be continued, by the name that the user knows.</param>
     /// <param name="resume">Continue the stopped run with these settings that came furthest, if there is any stopped run.</param>
     /// <param name="withFamily">Whether an output shows a query's relatives.</param>

@@ -105,7 +105,9 @@ internal sealed class RecordCodec
             Confidence = (parts & Parts.Confidence) != 0 ? reader.Floats(reader.Count() / sizeof(float)) : null,
             Fields = (parts & Parts.Fields) != 0 ? reader.Fields() : [],
             Fault = (parts & Parts.Fault) != 0 ? new RecordFault(reader.Text(), reader.Text()) : null,
-            Raw = (parts & Parts.Raw) != 0 ? reader.Bytes().ToArray() : (parts & Parts.PlainFasta) != 0 ? PlainFasta(header, residues) : null,
+            Raw = (parts & Parts.Raw) != 0 ? reader.Bytes().ToArray()
+                : (parts & Parts.PlainFasta) != 0 ? PlainFasta(header, residues)
+                : null,
         };
     }
 

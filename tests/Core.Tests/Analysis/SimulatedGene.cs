@@ -52,7 +52,8 @@ internal sealed class SimulatedGene
     public static Analyser Open(ReferenceIndex index, AnalysisOptions? options = null, params (string Role, string Path)[] attachments)
     {
         var files = attachments.ToDictionary();
-        var database = files.TryGetValue(Attachment.SearchDatabase, out var path) ? ReferenceIndex.FromBytes(File.ReadAllBytes(path), path) : null;
+        var database =
+            files.TryGetValue(Attachment.SearchDatabase, out var path) ? ReferenceIndex.FromBytes(File.ReadAllBytes(path), path) : null;
         return Analyser.Open(index, options ?? new(), files, database)!;
     }
 

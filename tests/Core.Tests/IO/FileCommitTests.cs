@@ -32,7 +32,10 @@ public sealed class FileCommitTests
         scratch.Write("replaced", "old");
         scratch.Write("omitted", "old");
         List<OutputFile> files =
-            [Create(scratch["replaced"], "new"), Create(scratch["added"], "new"), Create(scratch["omitted"], ""), Create(scratch["never"], "")];
+        [
+            Create(scratch["replaced"], "new"), Create(scratch["added"], "new"),
+            Create(scratch["omitted"], ""), Create(scratch["never"], ""),
+        ];
 
         OutputFile.CommitAll(files);
         files.ForEach(file => file.Dispose());

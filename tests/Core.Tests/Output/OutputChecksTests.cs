@@ -26,5 +26,6 @@ public class OutputChecksTests
     public void An_output_of_a_later_version_is_refused_by_name() =>
         Assert.Contains("'hologram'", Assert.Throws<RibomeshException>(() => Outputs("report", "hologram").Planned()).Message);
 
-    private static OutputOptions Outputs(params string[] names) => new() { Files = names.ToDictionary(name => name, name => name + ".txt") };
+    private static OutputOptions Outputs(params string[] names) =>
+        new() { Files = names.ToDictionary(name => name, name => name + ".txt") };
 }

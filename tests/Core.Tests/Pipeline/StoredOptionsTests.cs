@@ -15,7 +15,12 @@ public sealed class StoredOptionsTests
         var options = unstated with
         {
             Realign = true,
-            Analysis = new AnalysisOptions { Search = new() { CopyFields = ["acc"] }, Classification = new() { Quorum = 0.8m }, Quality = new() },
+            Analysis = new AnalysisOptions
+            {
+                Search = new() { CopyFields = ["acc"] },
+                Classification = new() { Quorum = 0.8m },
+                Quality = new(),
+            },
         };
         const string expected = """
             {"realign":true,"analysis":{"search":{"pairwise":true,"copyFields":["acc"]},"classification":{"quorum":0.8},"quality":{}}}
@@ -26,7 +31,9 @@ public sealed class StoredOptionsTests
         Assert.Equal(Whole(options), Whole(AlignOptions.FromJson(expected)));
     }
 
-    /// <summary>If a default changes, its option needs a <see cref="WhenUnstatedAttribute"/> with the old one. Scores may be refitted.</summary>
+    /// <summary>
+    /// If a default changes, its option needs a <see cref="WhenUnstatedAttribute"/> with the old one. Scores may be refitted.
+    /// </summary>
     [Fact]
     public void An_option_that_is_not_named_means_what_it_meant_in_version_1()
     {

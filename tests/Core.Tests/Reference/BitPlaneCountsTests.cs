@@ -23,7 +23,8 @@ public sealed class BitPlaneCountsTests
                 plain[bit % plain.Length] += isSet;
             }
 
-            counts.Add([.. Enumerable.Range(0, BitPlaneCounts.Group).Select(set => Marshal.UnsafeAddrOfPinnedArrayElement(sets, set * words))]);
+            var starts = Enumerable.Range(0, BitPlaneCounts.Group).Select(set => set * words);
+            counts.Add([.. starts.Select(start => Marshal.UnsafeAddrOfPinnedArrayElement(sets, start))]);
             GC.KeepAlive(sets);
         }
 

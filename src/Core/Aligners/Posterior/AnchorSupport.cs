@@ -65,10 +65,13 @@ internal sealed class AnchorSupport(int margin, Shortcuts shortcuts)
 
     /// <summary>The most that the level can be after each base.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<short> Highest(Vector128<short> gain, Vector128<short> isDisputed, Vector128<short> cap, Vector128<short> afterDispute) =>
+    private static Vector128<short> Highest(
+        Vector128<short> gain, Vector128<short> isDisputed, Vector128<short> cap, Vector128<short> afterDispute) =>
         Vector128.ConditionalSelect(isDisputed, Vector128.Max(afterDispute + gain, Vector128<short>.Zero), cap);
 
-    /// <summary>The level after each of eight bases, from that before the first, which every lane of <paramref name="before"/> holds.</summary>
+    /// <summary>
+    /// The level after each of eight bases, from that before the first, which every lane of <paramref name="before"/> holds.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<short> Levels(Vector128<short> before, Vector128<short> gain, Vector128<short> high)
     {

@@ -42,7 +42,11 @@ internal sealed class ColumnDecoder(ColumnLayout layout, int width)
         {
             Debug.Assert(run.Start >= next && run.End <= bases.End.Value, "An anchored base is part of the aligned ones.");
             var anchored = posteriors.Of(run);
-            shifted += run.Start > next ? Decode(posteriors, next..run.Start, free..anchored[0].Column, keepAll: false, columns, chosen) : 0;
+            if (run.Start > next)
+            {
+                shifted += Decode(posteriors, next..run.Start, free..anchored[0].Column, keepAll: false, columns, chosen);
+            }
+
             var target = columns.Slice(run.Start, anchored.Length);
             for (var i = 0; i < target.Length; i++)
             {
