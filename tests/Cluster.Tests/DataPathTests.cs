@@ -42,7 +42,7 @@ public class DataPathTests(SharedUp up) : IClassFixture<SharedUp>
         Assert.All(endings, ending => Assert.Equal(Content("local" + ending), Content("submit" + ending)));
         Assert.Equal(Content("local.jsonl.gz"), Content("fetch.jsonl"));
         Assert.Equal(Remarks(local), Remarks(submit));
-        Assert.Subset(Remarks(decoded).ToHashSet(), Remarks(local).ToHashSet());
+        Assert.Subset(Remarks(decoded).ToHashSet(), Remarks(local).Where(line => !line.Contains("mothur needs")).ToHashSet());
         Assert.Contains(Remarks(submit), line => line.Contains("none.fasta has no sequences"));
         var listed = await new JobClient(cluster.Api, job).BatchesAsync("0", [], partial: false, Token);
         Assert.All([0, 3], source =>

@@ -75,10 +75,10 @@ public class JobTests(SharedUp up) : IClassFixture<SharedUp>
     }
 
     [Fact]
-    public void Submit_takes_every_flag_of_align_but_the_one_that_resumes_a_local_run()
+    public void Submit_takes_every_flag_of_align_but_those_that_resume_or_divide_a_local_run()
     {
         var (align, submit) = (AlignCommand.Create().Options, SubmitCommand.Create().Options);
-        Assert.Equal(["--resume"], align.Select(option => option.Name).Except(submit.Select(option => option.Name)));
+        Assert.Equal(["--resume", "--shard"], align.Select(option => option.Name).Except(submit.Select(option => option.Name)));
     }
 
     [Fact]

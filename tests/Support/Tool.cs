@@ -17,19 +17,25 @@ internal static class Tool
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
+    private static readonly string SharedCache = Path.Combine(AppContext.BaseDirectory, "example-cache");
+
     public static string Executable { get; } = Environment.GetEnvironmentVariable("RIBOMESH_TEST_TOOL")
         ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "ribomesh.exe" : "ribomesh");
 
     public static ToolRun Run(Scratch scratch, params string[] arguments) => Run(StartInfo(scratch, arguments));
 
-    /// <summary>Starts in the scratch folder, with an index cache of its own there.</summary>
+    /// <summary>Starts in the scratch folder, with an index cache of its own there; but all runs on the example share one.</summary>
     public static ProcessStartInfo StartInfo(Scratch scratch, params string[] arguments) => new(Executable, arguments)
     {
         WorkingDirectory = scratch.Folder,
         RedirectStandardInput = true,
         RedirectStandardOutput = true,
         RedirectStandardError = true,
-        Environment = { ["RIBOMESH_CACHE"] = scratch["cache"] },
+        Environment =
+        {
+            ["RIBOMESH_CACHE"] = arguments.Contains(Checkout.ExampleReference) ? SharedCache : scratch["cache"],
+            ["RIBOMESH_CACHE_MB"] = "200",
+        },
     };
 
     public static ToolRun Run(ProcessStartInfo start, byte[]? input = null)

@@ -127,12 +127,13 @@ internal sealed class ClusterPairs
             }
         }
 
+        // A pair is known by its number alone, but a frame must have at least a byte for each of its records.
         using var writer = new FrameWriter();
         return
         [
             .. frames.Chunk(FramesInBatch).Select(ranges => Batch.Of(
                 new RecordRange(ranges[0].First, ranges.Sum(range => range.Count)),
-                Array.ConvertAll(ranges, range => writer.Of(FrameKind.Input, range, PairPlan.Version, (_, _) => { })))),
+                Array.ConvertAll(ranges, range => writer.Of(FrameKind.Input, range, PairPlan.Version, (bytes, _) => bytes.Byte(0))))),
         ];
     }
 }

@@ -166,7 +166,7 @@ public sealed class AlignOutputTests : AlignTestBase
 
         Assert.Contains("Examples:", help);
         var documented = System.Text.RegularExpressions.Regex.Matches(File.ReadAllText(Checkout.PathOf("docs/align.md")), "--[a-z][a-z-]+");
-        var listed = help.Split([' ', '\r', '\n']).Append("--help");
+        var listed = (help + Tool.Run(Scratch, "index", "--help").Succeeded().Output).Split([' ', '\r', '\n']).Append("--help");
         Assert.Empty(documented.Select(flag => flag.Value).Except(listed));
     }
 

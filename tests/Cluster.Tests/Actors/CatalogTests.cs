@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Hosting;
 using Akka.Hosting.TestKit;
+using Akka.Persistence.Hosting;
 using Akka.TestKit;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
@@ -98,7 +99,7 @@ public sealed class CatalogTests : TestKit
     }
 
     protected override void ConfigureAkka(AkkaConfigurationBuilder builder, IServiceProvider provider) =>
-        ProtobufSerializer.Register(builder);
+        ProtobufSerializer.Register(builder.WithInMemorySnapshotStore());
 
     private static JobSummary Job(string id, long submitted, JobState state = JobState.Running, long revision = 1, int priority = 0) =>
         new() { Job = id, SubmittedAt = submitted, State = state, Revision = revision, Priority = priority };

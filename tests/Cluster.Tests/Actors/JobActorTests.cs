@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Hosting;
 using Akka.Hosting.TestKit;
+using Akka.Persistence.Hosting;
 using Google.Protobuf;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
@@ -67,7 +68,7 @@ public sealed class JobActorTests : TestKit
     }
 
     protected override void ConfigureAkka(AkkaConfigurationBuilder builder, IServiceProvider provider) =>
-        ProtobufSerializer.Register(builder);
+        ProtobufSerializer.Register(builder.WithInMemorySnapshotStore());
 
     protected override Task AfterAllAsync()
     {

@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Hosting;
 using Akka.Hosting.TestKit;
+using Akka.Persistence.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
 using Ribomesh.Coordinator.Jobs;
@@ -106,7 +107,7 @@ public sealed class JobArchiveTests : TestKit
     }
 
     protected override void ConfigureAkka(AkkaConfigurationBuilder builder, IServiceProvider provider) =>
-        ProtobufSerializer.Register(builder);
+        ProtobufSerializer.Register(builder.WithInMemorySnapshotStore());
 
     protected override Task AfterAllAsync()
     {
