@@ -39,7 +39,9 @@ public sealed class StoredOptionsTests
     {
         var released = AlignOptions.FromJson(File.ReadAllText(Checkout.PathOf("tests/Core.Tests/Pipeline/options-v1.json")));
 
-        AssertJson("""{"analysis":{"quality":{},"search":{}}}""", (released with { Scoring = new() }).ToJson());
+        // The one exception: 0.71 was a cut-off on a scale of confidence that no longer exists.
+        const string differing = """{"analysis":{"classification":{"minConfidence":0.71},"quality":{},"search":{}}}""";
+        AssertJson(differing, (released with { Scoring = new() }).ToJson());
     }
 
     [Fact]

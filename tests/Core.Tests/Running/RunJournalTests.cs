@@ -33,6 +33,7 @@ public sealed class RunJournalTests : IDisposable
         LongestInsertion = 9,
         Shifted = 10,
         Gene = new GeneLocation(3, 40, -12.5f, 2),
+        Primers = PrimersFound.Both,
         Family = [new Relative(11, 12, 0.13f)],
     }, null);
 
@@ -65,7 +66,7 @@ public sealed class RunJournalTests : IDisposable
 
         var result = Assert.Single(Replay([Full.Query]));
 
-        Assert.Equivalent(Full.Placement! with { Gene = null }, result.Placement);
+        Assert.Equivalent(Full.Placement! with { Gene = null, Primers = null }, result.Placement);
     }
 
     [Fact]
