@@ -58,7 +58,7 @@ internal sealed partial class Admission(
         var port = new Uri(server.Features.GetRequiredFeature<IServerAddressesFeature>().Addresses.First()).Port;
         var url = WebSetup.AdvertisedUrl(settings, port);
         var registry = ActorRegistry.For(system);
-        var (jobs, catalog) = (await registry.GetAsync<JobActor>(stoppingToken), await registry.GetAsync<CatalogActor>(stoppingToken));
+        var (jobs, catalog) = (registry.Get<JobActor>(), registry.Get<CatalogActor>());
         entities.Connect(system.ActorOf(Props.Create(() => new GatewayActor(url, jobs, catalog)), Roles.Gateway));
         system.ActorOf(Props.Create(() => new JournalWarmer()));
         LogServing(url);

@@ -31,15 +31,16 @@ internal static class ClusterSetup
             MinimumNumberOfMembersPerRole = new() { [Roles.Seed] = settings.Quorum },
         })
             .AddHocon(Tuning(settings, names.Contains(Roles.Coordinator)), HoconAddMode.Prepend)
-            .WithActors((system, registry) => StartWatchAsync(system, registry, settings, services));
+            .WithActors((system, _) => StartWatchAsync(system, settings, services));
     }
 
-    private static async Task StartWatchAsync(ActorSystem system, IActorRegistry registry, NodeSettings settings, IServiceProvider services)
+    private static async Task StartWatchAsync(ActorSystem system, NodeSettings settings, IServiceProvider services)
     {
-        var self = Cluster.Get(system).SelfAddress;
+        var cluster = Cluster.Get(system);
+        var self = cluster.SelfAddress;
         var wiring = new WatchWiring(
             MembershipWatch.NameOf(self),
-            await registry.GetAsync<ClusterAgent>(),
+            await ((SeedDowningProvider)cluster.DowningProvider).Agent,
             name => system.ActorSelection($"{self.Protocol}://{self.System}@{name}/user/{MembershipWatch.ActorName}"));
         var (life, time) = (services.GetRequiredService<NodeLife>(), services.GetRequiredService<TimeProvider>());
         var log = services.GetRequiredService<ILogger<MembershipWatch>>();

@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using Akka.Actor;
 using Akka.Cluster;
-using Akka.Hosting;
 using Akka.Remote;
 
 namespace Ribomesh.Shared.Hosting.Membership;
@@ -19,10 +18,10 @@ internal sealed class ClusterAgent : ReceiveActor
     private IActorRef watch = ActorRefs.Nobody;
     private bool isRefreshing;
 
-    public ClusterAgent(ActorSystem system, Cluster cluster)
+    public ClusterAgent(Cluster cluster, TaskCompletionSource<IActorRef> started)
     {
         this.cluster = cluster;
-        ActorRegistry.For(system).TryRegister<ClusterAgent>(Self);
+        started.TrySetResult(Self);
         Receive<ClusterEvent.CurrentClusterState>(OnState);
         Receive<ClusterEvent.IClusterDomainEvent>(_ => Refresh());
         Receive<Look>(_ =>
