@@ -19,6 +19,9 @@ public class FrameTests
             RecordResult.Refused(
                 new SequenceRecord { Header = [], Residues = [], Width = 0, Origin = new("earlier", 0, 1) }, RecordStatus.Empty, ""),
         ];
+
+        // Inserts are not stored: only `convert` uses those that a record was read with.
+        results = Array.ConvertAll(results, result => result with { Query = result.Query with { Inserts = [] } });
         using var writer = new FrameWriter();
         using var reader = new FrameReader();
         var range = new RecordRange(5_000_000_000, results.Length);

@@ -10,7 +10,7 @@ internal readonly record struct SampleCount(int Sample, long Reads);
 /// <param name="Counts">The samples that have reads, in their order.</param>
 internal sealed record Abundance(int Feature, SampleCount[] Counts) : ITagged<Abundance>
 {
-    public long Reads { get; } = Counts.Sum(count => count.Reads);
+    public long Reads => Counts.Sum(count => count.Reads);
 
     public static Abundance Read(TaggedFields fields) => new(
         fields.Int(1) ?? 0, fields.Custom(2)?.Many(bytes => new SampleCount(bytes.NumberUpTo(int.MaxValue), bytes.Number())) ?? []);

@@ -53,7 +53,7 @@ public sealed class GeneAloneTests
             Assert.DoesNotContain(columns[..Math.Max(0, head.Length - 2 * Blur)], world.IsInGene);
             Assert.DoesNotContain(columns[(head.Length + gene.Length + 2 * Blur)..], world.IsInGene);
             var inside = columns[(head.Length + Blur)..(head.Length + gene.Length - Blur)];
-            changed += ColumnOfEachBase(one)[Blur..^Blur].SequenceEqual(inside) ? 0 : 1;
+            changed += ColumnOfEachBase(one).AsSpan(Blur..^Blur).SequenceEqual(inside) ? 0 : 1;
         }
 
         // A base more or less at an end moves the family's weights a little, and that can tip a tie.
@@ -181,7 +181,7 @@ public sealed class GeneAloneTests
     }
 
     /// <summary>A gene's reference, with 20 empty columns on each side.</summary>
-    private sealed class World
+    private sealed class World : IDisposable
     {
         private const int Margin = 20;
 
@@ -211,5 +211,7 @@ public sealed class GeneAloneTests
         public string Relative(Random random) => Simulated.Mutate(random, Rows[random.Next(Rows.Count)][Margin..^Margin], 0.05);
 
         public bool IsInGene(int column) => column >= Index.Columns.CoreColumns[0] && column <= Index.Columns.CoreColumns[^1];
+
+        public void Dispose() => pipeline.Dispose();
     }
 }
