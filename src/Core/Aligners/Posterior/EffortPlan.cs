@@ -49,7 +49,9 @@ internal sealed record EffortPlan
             new() { AnchorTrim = DeepTrim, DoubtForPairs = WindowDoubt, DoubtForLattice = ThoroughDoubt, LatticeFloor = DeepFloor },
         Effort.Thorough => new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = ThoroughDoubt },
         _ when index.FullLength <= ShortGene => new() { AnchorTrim = Trim, DoubtForPairs = WindowDoubt, DoubtForLattice = NormalDoubt },
-        _ when index.RowCount < FewRows => new() { DoubtForPairs = WindowDoubt },
+
+        // Against a masked reference every query has insertions that no row has, and placing them takes the whole family.
+        _ when index.RowCount < FewRows || InsertionBudget.Of(index).IsMasked => new() { DoubtForPairs = WindowDoubt },
         _ => new() { Shortcuts = Shortcuts.Safe, DoubtForPairs = LongGeneWindowDoubt },
     };
 }

@@ -52,7 +52,7 @@ public sealed class EffortTests
     public void Lessons_depend_on_the_reference_alone_and_survive_being_stored(string effortName)
     {
         var effort = Enum.Parse<Effort>(effortName);
-        var rows = Folded.Family(new Random(3), Structure, 60, changes: 0.4, losses: 0.04);
+        var rows = WithSpareColumns(Folded.Family(new Random(3), Structure, 60, changes: 0.4, losses: 0.04));
         using var bytes = new MemoryStream();
         IndexBuilder.BuildWith(LearntExtras.For(effort), Simulated.Records(rows), () => AlignmentAnnotations.None, bytes, threads: 2);
         using var stored = ReferenceIndex.FromBytes(bytes.ToArray(), "stored");
@@ -112,8 +112,20 @@ public sealed class EffortTests
     [Fact]
     public void A_small_reference_teaches_nothing()
     {
-        using var index = Simulated.Index(Folded.Family(new Random(4), Structure, 19, changes: 0.4, losses: 0.04));
+        using var index = Simulated.Index(WithSpareColumns(Folded.Family(new Random(4), Structure, 19, changes: 0.4, losses: 0.04)));
         Assert.Equal(Lessons.None.ToBytes(), Lessons.Of(index, Effort.Normal).ToBytes());
+    }
+
+    [Fact]
+    public void A_masked_reference_teaches_nothing_and_allows_no_shortcuts()
+    {
+        var rows = Folded.Family(new Random(6), Structure + Structure + Structure, 200, changes: 0.2, losses: 0.02);
+        using var masked = Simulated.Index(rows);
+        using var roomy = Simulated.Index(WithSpareColumns(rows));
+
+        Assert.Equal(Lessons.None.ToBytes(), Lessons.Of(masked, Effort.Normal).ToBytes());
+        Assert.Equal(Shortcuts.None, EffortPlan.Of(Effort.Normal, masked).Shortcuts);
+        Assert.Equal(Shortcuts.Safe, EffortPlan.Of(Effort.Normal, roomy).Shortcuts);
     }
 
     [Fact]
@@ -163,4 +175,8 @@ public sealed class EffortTests
 
         Assert.InRange(placed, 150, 360);
     }
+
+    /// <summary>Without columns for insertions, a reference counts as masked.</summary>
+    private static List<string> WithSpareColumns(List<string> rows) =>
+        rows.ConvertAll(row => row.Insert(row.Length / 2, new string('-', 30)));
 }

@@ -49,7 +49,8 @@ internal sealed class Rehearsal
 
     public Lessons Learn()
     {
-        if (rows.Length < FewestRows)
+        // The rows of a masked reference have lost their insertions, so they would teach that queries have none.
+        if (rows.Length < FewestRows || InsertionBudget.Of(index).IsMasked)
         {
             return Lessons.None;
         }
