@@ -13,7 +13,7 @@ internal sealed record WorkerCapacity(int Threads, long MemoryLimit)
 
     private const long MemoryPerJob = 1L << 30;
 
-    /// <summary>Below these, full batches of 16S genes on a small reference do not fit.</summary>
+    /// <summary>An estimate of what full batches of 16S genes need on a small reference.</summary>
     private const long LeastMemory = 128L << 20, LeastMemoryPerThread = 16L << 20;
 
     /// <summary>Jobs that it works on at one time, each with its reference open. Further jobs take turns.</summary>
