@@ -44,8 +44,10 @@ public sealed class OperatorTests : IDisposable
             "all to work", () => cluster.Api.ListWorkersAsync(Stop), workers => workers.Count(worker => worker.Sequences > 0) == 3);
 
         await AssertCommandsShowAsync(up, job);
-        var running = await MetricsAsync(up);
-        Assert.Equal(Workload.Records, running["ribomesh_backlog_sequences"] + running["ribomesh_done_sequences"]);
+        var running = await Wait.ForAsync(
+            "the count of the split input to replace its estimate",
+            () => MetricsAsync(up),
+            metrics => metrics["ribomesh_backlog_sequences"] + metrics["ribomesh_done_sequences"] == Workload.Records);
         Assert.All(
             ["backlog_sequences", "rate_sequences_per_second", "leases"], name => Assert.True(running[$"ribomesh_{name}"] > 0, name));
         Assert.Equal((3, 3, 1), (running["ribomesh_workers"], running["ribomesh_nodes worker"], running["ribomesh_jobs running"]));
@@ -79,6 +81,7 @@ public sealed class OperatorTests : IDisposable
 
         cluster.SlowDown(1500);
         var cancelled = await Workload.SubmitAsync(cluster);
+        await Wait.ForAsync("the input to be split", () => cluster.Api.StatusAsync(cancelled, Stop), status => !status.Splitting);
         await cluster.Api.ControlAsync(cancelled, JobAction.Cancel, Stop);
         var watched = await cluster.RunAsync("job", "watch", cancelled);
         watched.Refused("was cancelled");
