@@ -38,7 +38,8 @@ internal sealed class IndexCache(string folder, long limitInBytes)
     public string EntryFor(string contentHash) => Path.Join(folder, contentHash + ContentHash.OfThisBuild + EntrySuffix);
 
     /// <summary>Puts an entry last in line for eviction.</summary>
-    public static void MarkUsed(string entry) => Housekeeping.Attempt(() => File.SetLastWriteTimeUtc(entry, DateTime.UtcNow));
+    /// <remarks>The time of writing stays, because a run that is uploading the entry would take a new one for a change.</remarks>
+    public static void MarkUsed(string entry) => Housekeeping.Attempt(() => File.SetLastAccessTimeUtc(entry, DateTime.UtcNow));
 
     /// <summary>Deletes the least recently used entries beyond the limit, and what killed runs left. One entry always stays.</summary>
     public void Trim(string keep) => Housekeeping.Attempt(() =>
@@ -46,7 +47,7 @@ internal sealed class IndexCache(string folder, long limitInBytes)
         var total = 0L;
         var files = new DirectoryInfo(folder).GetFiles();
         var kept = Path.GetFileName(keep);
-        foreach (var file in files.OrderByDescending(file => file.Name == kept ? DateTime.MaxValue : file.LastWriteTimeUtc))
+        foreach (var file in files.OrderByDescending(file => file.Name == kept ? DateTime.MaxValue : file.LastAccessTimeUtc))
         {
             if (file.Name.TakeWhile(char.IsAsciiHexDigitLower).Count() != KeyLength || !file.Name.AsSpan(KeyLength).StartsWith(EntrySuffix))
             {

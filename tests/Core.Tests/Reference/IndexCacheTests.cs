@@ -17,6 +17,7 @@ public sealed class IndexCacheTests
         {
             File.WriteAllBytes(path, new byte[100]);
             File.SetLastWriteTimeUtc(path, DateTime.UtcNow.AddDays(-daysOld));
+            File.SetLastAccessTimeUtc(path, DateTime.UtcNow.AddDays(-daysOld));
             return path;
         }
 
@@ -30,5 +31,18 @@ public sealed class IndexCacheTests
         cache.Trim(keep: Entry('a'));
 
         Assert.Equal(kept.Select(Entry).Concat(staying).Order(), Directory.GetFiles(scratch.Folder).Order());
+    }
+
+    [Fact]
+    public void Using_an_entry_does_not_make_it_look_changed()
+    {
+        var (entry, written) = (Path.GetTempFileName(), new DateTime(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc));
+        File.SetLastWriteTimeUtc(entry, written);
+
+        IndexCache.MarkUsed(entry);
+
+        var after = File.GetLastWriteTimeUtc(entry);
+        File.Delete(entry);
+        Assert.Equal(written, after);
     }
 }
