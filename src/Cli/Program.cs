@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using Ribomesh.Cli.Commands;
+using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
 
 namespace Ribomesh.Cli;
@@ -42,6 +43,7 @@ internal static class Program
         // Without response files, a name that starts with '@' is an ordinary name.
         var parsing = new ParserConfiguration { ResponseFileTokenReplacer = null };
         var parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], parsing);
+        parsed = ReferenceScopes.Resolve(parsed, line => root.Parse(line, parsing));
         if (parsed.Action is ParseErrorAction)
         {
             // A mistyped word also leaves something required missing, which the parser would name first.

@@ -22,13 +22,17 @@ internal sealed class AlignFlags
         ("Placing on a tree", new TreeFlags()),
     ];
 
+    /// <summary>If the command already has the option of <see cref="ReferenceFlags"/>, each of these takes NAME=VALUE.</summary>
     public void AddTo(Command command)
     {
+        var others = command.Options.Count;
         foreach (var (topic, group) in groups)
         {
             command.Topic(topic);
             group.AddTo(command);
         }
+
+        ReferenceOption.Of(command)?.Scopable.UnionWith(command.Options.Skip(others));
     }
 
     public PipelineRequest Read(ParseResult parsed)
