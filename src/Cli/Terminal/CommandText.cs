@@ -22,9 +22,10 @@ internal static class CommandText
     public static string Signature(Option flag)
     {
         var names = string.Join(", ", flag.Aliases.Append(flag.Name).OrderBy(name => name.StartsWith("--", StringComparison.Ordinal)));
-        var takesValue = flag.Arity.MaximumNumberOfValues > 0 && flag.ValueType != typeof(bool);
-        return takesValue ? $"{names} <{flag.HelpName ?? flag.Name.TrimStart('-')}>" : names;
+        return TakesValue(flag) ? $"{names} <{flag.HelpName ?? flag.Name.TrimStart('-')}>" : names;
     }
+
+    public static bool TakesValue(Option flag) => flag.Arity.MaximumNumberOfValues > 0 && flag.ValueType != typeof(bool);
 
     public static string Signature(Argument argument)
     {
