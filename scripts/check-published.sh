@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Publishes the executable as the README says, and runs the README's example on it. It is compiled ahead of time, which no test is,
-# so its outputs must equal those of the ordinary build.
+# Builds this machine's archive, unpacks it as docs/install.md says, and runs the manual's recipes on its executable, without .NET.
+# It is compiled ahead of time, which no test is, so its outputs must also equal those of the ordinary build.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -12,10 +12,28 @@ example=(align -r examples/reference.fasta.gz --taxonomy examples/reference.tax 
 dotnet run --project src/Cli -c Release -- "${example[@]}" -o "$work/built.fasta" --report "$work/built.tsv"
 rm -rf "$RIBOMESH_CACHE"
 
-dotnet publish src/Cli -c Release -o artifacts/cli
-artifacts/cli/ribomesh "${example[@]}" -o "$work/published.fasta" --report "$work/published.tsv"
+case $(uname -m) in
+  aarch64) platform=linux-arm64 ;;
+  *) platform=linux-x64 ;;
+esac
+archive=$(scripts/make-archives.py $platform)
+(cd "$(dirname "$archive")" && sha256sum --check --ignore-missing SHA256SUMS)
+tar -xzf "$archive" -C "$work"
+installed=$work/$(basename "$archive" .tar.gz)
 
+# An executable that needs an installed .NET looks for it here first, and fails.
+mkdir "$work/no-dotnet"
+export DOTNET_ROOT=$work/no-dotnet
+
+"$installed/ribomesh" "${example[@]}" -o "$work/published.fasta" --report "$work/published.tsv"
 cmp "$work/built.fasta" "$work/published.fasta"
 cmp "$work/built.tsv" "$work/published.tsv"
-cmp THIRD-PARTY-NOTICES.txt artifacts/cli/THIRD-PARTY-NOTICES.txt
-echo "The published executable works."
+cmp THIRD-PARTY-NOTICES.txt "$installed/THIRD-PARTY-NOTICES.txt"
+
+scripts/run-recipes.py "$installed/ribomesh" --manual "$installed"
+
+# A user who copies the executable away from its SQLite library must be told the remedy.
+mv "$installed/ribomesh" "$work/"
+message=$(timeout 30 "$work/ribomesh" up --data "$work/data" 2>&1) || true
+[[ $message == *"beside the other files of its archive"* ]] || { echo "without SQLite, up said: $message" >&2; exit 1; }
+echo "The archive works."

@@ -1,3 +1,4 @@
+using System.Reflection;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.IO;
 
@@ -25,9 +26,12 @@ internal sealed class UsageException(string message) : RibomeshException(message
 /// <summary>Turns whatever ended a command into one line and an exit code.</summary>
 internal static class Failure
 {
+    private const string MissingLibrary = "a library such as SQLite could not be loaded (RIBOMESH_DEBUG=1 shows why); "
+        + "leave the executable beside the other files of its archive, and see docs/install.md for what the system needs";
+
     public static int Report(Exception error)
     {
-        while (error is AggregateException or TypeInitializationException && error.InnerException is { } inner)
+        while (error is AggregateException or TypeInitializationException or TargetInvocationException && error.InnerException is { } inner)
         {
             error = inner;
         }
@@ -44,6 +48,7 @@ internal static class Failure
             RibomeshException or IOException or UnauthorizedAccessException => (error.Message, ExitCode.Failed),
             OperationCanceledException when Interruption.Happened => ("interrupted", ExitCode.Interrupted),
             OutOfMemoryException => ("out of memory; use fewer threads, or a machine with more memory", ExitCode.Failed),
+            DllNotFoundException => (MissingLibrary, ExitCode.Failed),
             _ => ($"a bug, please report it (RIBOMESH_DEBUG=1 shows where): {error.GetType().Name}: {error.Message}", ExitCode.Bug),
         };
         Messages.Notice(message);
