@@ -15,9 +15,6 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
     private int used;
     private bool hasWritten;
 
-    /// <summary>Present if the target is a file of our own.</summary>
-    public DiskReservation? Reservation { get; set; }
-
     /// <summary>The bytes of content so far, before compression.</summary>
     public long Taken { get; private set; }
 
@@ -66,7 +63,10 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
             used = 0;
         }
 
-        Reservation?.Release();
+        if (target is GrowingFile file)
+        {
+            Guard(file.Finish);
+        }
     }
 
     private void EndBlock()
@@ -99,13 +99,23 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
     {
         try
         {
-            Reservation?.Expect(bytes.Length);
             target.Write(bytes);
             hasWritten = true;
         }
-        catch (Exception error) when (FileErrors.IsFileError(error) || error is ArgumentOutOfRangeException)
+        catch (Exception error) when (FileErrors.IsWriteError(error))
         {
-            // The runtime reports a file past the size limit (EFBIG) as an argument out of range.
+            throw FileErrors.CannotWrite(name, error);
+        }
+    }
+
+    private void Guard(Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (Exception error) when (FileErrors.IsWriteError(error))
+        {
             throw FileErrors.CannotWrite(name, error);
         }
     }

@@ -11,7 +11,6 @@ internal sealed class DiskReservation(SafeFileHandle file)
 {
     private const long SmallFile = 4 << 20, Step = 32 << 20;
     private const int KeepSize = 1;
-    private const long Ext4 = 0xEF53;
 
     private long written;
     private long reserved = SmallFile;
@@ -27,7 +26,7 @@ internal sealed class DiskReservation(SafeFileHandle file)
         }
 
         // If the disk is nearly full the reservation fails, and the writes themselves find out whether they fit.
-        isReserving |= IsOnExt4();
+        isReserving = isReserving || FileSystems.Of(file) == FileSystemKind.Ext4;
         var isReserved = isReserving && Allocate(file, KeepSize, reserved, written + Step - reserved) == 0;
         reserved = isReserved ? written + Step : long.MaxValue;
     }
@@ -44,21 +43,4 @@ internal sealed class DiskReservation(SafeFileHandle file)
 
     [DllImport("libc", EntryPoint = "fallocate")]
     private static extern int Allocate(SafeFileHandle file, int mode, long offset, long length);
-
-    [DllImport("libc", EntryPoint = "fstatfs")]
-    private static extern int DescribeFileSystem(SafeFileHandle file, long[] facts);
-
-    private bool IsOnExt4()
-    {
-        // struct statfs has 15 words on 64-bit Linux, and starts with the type.
-        var facts = new long[16];
-        try
-        {
-            return OperatingSystem.IsLinux() && Environment.Is64BitProcess && DescribeFileSystem(file, facts) == 0 && facts[0] == Ext4;
-        }
-        catch (TypeLoadException)
-        {
-            return false;
-        }
-    }
 }

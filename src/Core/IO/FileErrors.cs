@@ -13,6 +13,9 @@ internal static class FileErrors
 
     public static bool IsFileError(Exception error) => error is IOException or UnauthorizedAccessException;
 
+    /// <summary>The runtime reports a file past the size limit (EFBIG) as an argument out of range.</summary>
+    public static bool IsWriteError(Exception error) => IsFileError(error) || error is ArgumentOutOfRangeException;
+
     public static RibomeshException CannotRead(string name, Exception error) => new($"cannot read {name}: {Cause(name, error)}", error);
 
     public static RibomeshException CannotWrite(string name, Exception error) => error.HResult == BrokenPipe

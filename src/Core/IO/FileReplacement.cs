@@ -21,7 +21,7 @@ internal static class FileReplacement
     {
         if (File.Exists(name) && (RandomAccess.GetLength(finished) <= QuicklyFlushed || !IsOnlyInMemory(name)))
         {
-            RandomAccess.FlushToDisk(finished);
+            WriteOut(finished);
         }
     }
 
@@ -42,6 +42,18 @@ internal static class FileReplacement
         var earlier = finished + ".earlier";
         File.Replace(finished, name, earlier);
         return earlier;
+    }
+
+    /// <summary>
+    /// ext4 and XFS empty the disk's own cache before they journal a new name, so there it is enough that the disk has been given the data.
+    /// </summary>
+    private static void WriteOut(SafeFileHandle file)
+    {
+        const uint writeAndWait = 1 | 2 | 4;
+        if (FileSystems.Of(file) == FileSystemKind.Other || SyncRange(file, 0, 0, writeAndWait) != 0)
+        {
+            RandomAccess.FlushToDisk(file);
+        }
     }
 
     /// <summary>A swap needs no hard links, and does not make ext4 write the new file out as a rename over an old one does.</summary>
@@ -83,6 +95,9 @@ internal static class FileReplacement
 
     [DllImport("libc", EntryPoint = "renameat2")]
     private static extern int Rename(int fromFolder, byte[] from, int toFolder, byte[] to, uint flags);
+
+    [DllImport("libc", EntryPoint = "sync_file_range")]
+    private static extern int SyncRange(SafeFileHandle file, long offset, long lengthOrZeroForAll, uint flags);
 
     [DllImport("libc", EntryPoint = "ioctl")]
     private static extern int Control(SafeFileHandle file, nuint request, ref ExtentMap map);

@@ -25,7 +25,6 @@ internal sealed class OutputFile : IDisposable
     {
         (Name, this.target, this.paths) = (name, target, paths);
         content = new BlockOutputStream(target, name, compression ?? Compressions.FromPath(name), threads);
-        content.Reservation = Handle is { } file ? new DiskReservation(file) : null;
     }
 
     /// <summary>What messages call the file.</summary>
@@ -41,7 +40,7 @@ internal sealed class OutputFile : IDisposable
     public bool IsOmittedWhenEmpty { get; set; }
 
     /// <summary>The open file, for advice to the system. Null if it is written in place.</summary>
-    public SafeFileHandle? Handle => paths is null ? null : ((FileStream)target).SafeFileHandle;
+    public SafeFileHandle? Handle => (target as GrowingFile)?.Handle;
 
     /// <summary>Writes straight to a stream, which it then owns, as it would write a file of this name.</summary>
     /// <param name="compression">Null goes by the name.</param>
@@ -72,7 +71,7 @@ internal sealed class OutputFile : IDisposable
             var partial = $"{final}.{Random.Shared.Next():x8}{PartialSuffix}";
             lock (FileCommit.Gate)
             {
-                var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, 0);
+                var file = new GrowingFile(partial);
                 Discardable.Add(partial);
                 return new OutputFile(pathOrDash, file, threads, (partial, final), compression);
             }
