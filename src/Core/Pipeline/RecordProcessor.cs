@@ -44,7 +44,8 @@ internal sealed class RecordProcessor
                 index, pipeline.Model, new RuledRelatives(new FamilySelector(index, rules, options.ExhaustiveFamilySearch)), insertion),
             _ => null,
         };
-        locator = new GeneLocator(pipeline.LocalModel, aligner.Graph, options.Prealigned ? StrandChoice.Forward : options.Strand);
+        var strands = options.Prealigned ? StrandChoice.Forward : options.Strand;
+        locator = new GeneLocator(pipeline.LocalModel, aligner.LocatingGraph, strands);
         rowEnds = new RowEnds(index, options.Overhang, insertion, isPublishedMethod: options.Method.Kind != AlignmentMethod.Poa);
         contained = new ContainedQueries(index);
         placements = new PlacementBuilder(index, options);
@@ -160,11 +161,11 @@ internal sealed class RecordProcessor
             return Attempt.Refused(locator.HasRelatives || exclude is null ? RecordStatus.NotHomologous : RecordStatus.NoRelatives);
         }
 
-        // From here on, only the gene is looked at. The locator has left the aligner prepared for it.
+        // From here on, only the gene is looked at.
         Strands.Turn(masks, locus.Strand);
         var gene = locus.Bases.Turned(locus.Strand, masks.Length);
         var (before, after) = (gene.Start, masks.Length - gene.End);
-        if (aligner.Finish(masks[gene.Range]) is not { } alignment)
+        if (!aligner.TakeOver(masks[gene.Range], exclude) || aligner.Finish(masks[gene.Range]) is not { } alignment)
         {
             return Attempt.Refused(RecordStatus.NotHomologous);
         }
@@ -219,12 +220,12 @@ internal sealed class RecordProcessor
     private Attempt Keep(SequenceRecord record, Span<byte> masks, RowExclusion? exclude)
     {
         var loci = locator.Locate(masks, exclude);
-        if (loci.IsEmpty && !aligner.Graph.Prepare(masks, exclude))
+        var gene = loci.IsEmpty ? new Stretch(0, masks.Length) : loci[0].Bases;
+        if (!(loci.IsEmpty ? aligner.Graph.Prepare(masks, exclude) : aligner.TakeOver(masks[gene.Range], exclude)))
         {
             return Attempt.Refused(RecordStatus.NoRelatives);
         }
 
-        var gene = loci.IsEmpty ? new Stretch(0, masks.Length) : loci[0].Bases;
         var columns = ColumnsOf(record);
         aligner.Graph.SpanWholeGene(masks[gene.Range]);
         var kept = new QueryAlignment

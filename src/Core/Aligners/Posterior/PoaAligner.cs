@@ -51,6 +51,9 @@ internal sealed class PoaAligner : IAligner
     {
         (this.index, this.insertion) = (index, insertion);
         graph = new FamilyGraph(index, model.Settings, finder, model.Plan.Shortcuts);
+        LocatingGraph = model.Locating == model
+            ? graph
+            : new FamilyGraph(index, model.Locating.Settings, finder, model.Locating.Plan.Shortcuts);
         solver = new WindowSolver(index.Columns, model, Lanes.VectorBits);
         decoder = new ColumnDecoder(index.Columns, index.Width);
         roomMaker = new RoomMaker(decoder, InsertionBudget.Of(index), index.Width);
@@ -62,6 +65,9 @@ internal sealed class PoaAligner : IAligner
 
     /// <summary>The family and anchors of the query last prepared.</summary>
     public FamilyGraph Graph => graph;
+
+    /// <summary>The graph to locate the gene with. Afterwards, call <see cref="TakeOver"/>.</summary>
+    public FamilyGraph LocatingGraph { get; }
 
     /// <summary>A count of the work on matrices and lattices so far. Unlike a time, it is the same on every machine.</summary>
     public long Work => solver.Work + secondPass.Work;
@@ -84,6 +90,9 @@ internal sealed class PoaAligner : IAligner
     public Posteriors Posteriors => posteriors;
 
     public QueryAlignment? Align(ReadOnlySpan<byte> query, RowExclusion? exclude) => graph.Prepare(query, exclude) ? Finish(query) : null;
+
+    /// <summary>Prepares <see cref="Graph"/> for the gene that <see cref="LocatingGraph"/> is prepared for. Mostly the two are one.</summary>
+    public bool TakeOver(ReadOnlySpan<byte> gene, RowExclusion? exclude) => LocatingGraph == graph || graph.Prepare(gene, exclude);
 
     /// <summary>Aligns the query that <see cref="Graph"/> was prepared for. Returns null if no base matches any column.</summary>
     public QueryAlignment? Finish(ReadOnlySpan<byte> query)

@@ -43,13 +43,14 @@ internal sealed class ScoringModel
     public ScoringModel(ReferenceIndex index, ScoringSettings settings, Effort effort)
         : this(index, settings, EffortPlan.Of(effort, index), Lessons.Of(index, effort), null)
     {
+        Locating = effort == Effort.Thorough ? new ScoringModel(index, settings, Effort.Normal) : this;
     }
 
     /// <param name="heldOut">Rows that the column statistics must know nothing of.</param>
     public ScoringModel(
         ReferenceIndex index, ScoringSettings settings, EffortPlan plan, Lessons lessons, HeldOutRows? heldOut, bool isNormalised = false)
     {
-        layout = heldOut?.Layout ?? index.Columns;
+        (layout, Locating) = (heldOut?.Layout ?? index.Columns, this);
         var own = lessons.Opinions[0];
         var costs = own.Costs ?? new LearntCosts(layout);
         (Plan, Confidence, Share, FollowsRelatives) = (plan, lessons.Confidence, own.Share, own.Outlook.FollowsRelatives);
@@ -100,6 +101,12 @@ internal sealed class ScoringModel
     }
 
     public EffortPlan Plan { get; }
+
+    /// <summary>
+    /// The model whose family decides what is the gene. The thorough effort borrows the normal one's: its own outlooks suit placing bases
+    /// together, and one of them alone would refuse more of the remote genes.
+    /// </summary>
+    public ScoringModel Locating { get; }
 
     public ConfidenceCurve Confidence { get; }
 

@@ -4,6 +4,7 @@ using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Posterior.Learning;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
+using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Testing;
 using Ribomesh.Tools.Evaluation;
@@ -89,12 +90,9 @@ public sealed class EffortTests
     }
 
     /// <summary>The fixture must never be regenerated: users have such files.</summary>
-    [Theory]
-    [InlineData("Normal")]
-    [InlineData("Thorough")]
-    public void Stored_lessons_are_read_whole(string effortName)
+    [Fact]
+    public void Stored_lessons_are_read_whole_and_those_of_an_earlier_method_are_learnt_again()
     {
-        var effort = Enum.Parse<Effort>(effortName);
         using var bytes = new MemoryStream();
         using (var file = File.OpenRead(Checkout.PathOf("tests/Core.Tests/Aligners/Posterior/lessons-2.index.gz")))
         {
@@ -103,10 +101,31 @@ public sealed class EffortTests
 
         using var index = ReferenceIndex.FromBytes(bytes.ToArray(), "fixture");
 
-        var lessons = Lessons.Of(index, effort);
+        var (normal, thorough) = (Lessons.Of(index, Effort.Normal), Lessons.Of(index, Effort.Thorough));
 
-        Assert.Equal(index.StoredExtra(Lessons.ExtraFor(effort).Name), lessons.ToBytes());
-        Assert.Equal(1, lessons.Opinions.Sum(opinion => opinion.Share), tolerance: 1e-5);
+        Assert.Equal(index.StoredExtra(Lessons.ExtraFor(Effort.Normal).Name), normal.ToBytes());
+        Assert.Equal(new Rehearsal(index, Effort.Thorough).Learn().ToBytes(), thorough.ToBytes());
+    }
+
+    [Fact]
+    public void The_thorough_effort_finds_and_refuses_the_same_genes_as_the_normal_one()
+    {
+        var random = new Random(7);
+        var rows = WithSpareColumns(Folded.Family(random, Structure, 60, changes: 0.4, losses: 0.04));
+        using var index = Simulated.Index(rows);
+        var queries = rows.Select((row, i) => SequenceRecord.FromText(
+            "q", Simulated.Bases(random, i % 3 * 20) + Simulated.Ungap(Simulated.Mutate(random, row, 0.2 + 0.006 * i)))).ToList();
+
+        var genes = GenesFound(Effort.Normal);
+
+        Assert.Equal(genes, GenesFound(Effort.Thorough));
+        Assert.InRange(genes.Count(gene => gene is null), 1, queries.Count - 10);
+
+        List<GeneLocation?> GenesFound(Effort effort)
+        {
+            using var pipeline = new AlignPipeline(index, new AlignOptions { Effort = effort });
+            return [.. pipeline.CreateProcessor().Process(queries).Select(result => result.Placement?.Gene)];
+        }
     }
 
     [Fact]

@@ -28,6 +28,7 @@ internal sealed class CostLearner
     private const int SolvingRounds = 50;
 
     private readonly ColumnLayout layout;
+    private readonly float caution;
 
     // For each weight: the gradient of the current row, that of the rows since the last step, and the sum of all rows' squares.
     private readonly float[] rowGradient, gradient, curvature;
@@ -38,9 +39,11 @@ internal sealed class CostLearner
     private readonly float[] familyShares;
     private float[] usual = [];
 
-    public CostLearner(ColumnLayout layout)
+    /// <param name="layout">The columns.</param>
+    /// <param name="caution">Multiplies the priors of the weights of single columns and edges.</param>
+    public CostLearner(ColumnLayout layout, float caution)
     {
-        (this.layout, Costs) = (layout, new LearntCosts(layout));
+        (this.layout, this.caution, Costs) = (layout, caution, new LearntCosts(layout));
         var count = Costs.Weights.Length;
         (rowGradient, gradient, curvature) = (new float[count], new float[count], new float[count]);
         familyShares = new float[layout.Edges.Length];
@@ -116,7 +119,7 @@ internal sealed class CostLearner
             if (gradient[i] != 0)
             {
                 var prior = i < firstEdge ? PriorOf((SlotWeight)((i - GeneWeights) % LearntCosts.SlotWeights)) : EdgePrior;
-                weights[i] += gradient[i] / (prior + curvature[i]);
+                weights[i] += gradient[i] / (caution * prior + curvature[i]);
             }
         }
 

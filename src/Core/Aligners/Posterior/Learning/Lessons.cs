@@ -11,7 +11,7 @@ internal sealed record Opinion(Outlook Outlook, LearntCosts? Costs = null, float
 internal sealed record Lessons(Opinion[] Opinions, ConfidenceCurve Confidence)
 {
     private static readonly IndexExtra Normal = Declare("lessons-normal-2", Effort.Normal);
-    private static readonly IndexExtra Thorough = Declare("lessons-thorough-2", Effort.Thorough);
+    private static readonly IndexExtra Thorough = Declare("lessons-thorough-3", Effort.Thorough);
 
     /// <summary>Changes nothing.</summary>
     public static Lessons None { get; } = Only(new Opinion(Outlook.Usual));

@@ -22,6 +22,9 @@ internal sealed class Rehearsal
     /// <summary>A stage ends with the batch that reaches its work, or when no row is left. 25 million steps take about a second.</summary>
     private const long TrialWork = 800_000, NormalWork = 5_000_000, ThoroughWork = 60_000_000;
 
+    /// <summary>The mean of three models forgives bolder steps than one model does.</summary>
+    private const float NormalCaution = 1, ThoroughCaution = 0.4f;
+
     /// <summary>An outlook replaces another if it lowers the errors by this many standard errors.</summary>
     private const double Significance = 1;
 
@@ -56,8 +59,8 @@ internal sealed class Rehearsal
         }
 
         return effort == Effort.Thorough
-            ? Study([Outlook.Near, Outlook.Middle, Outlook.Broad], ThoroughWork)
-            : Study([ChooseOutlook()], NormalWork);
+            ? Study([Outlook.Near, Outlook.Middle, Outlook.Broad], ThoroughWork, ThoroughCaution, rounds: 2)
+            : Study([ChooseOutlook()], NormalWork, NormalCaution, rounds: 1);
     }
 
     /// <summary>Tries outlooks on the same rows, and keeps each that lowers their errors by more than chance would.</summary>
@@ -118,25 +121,26 @@ internal sealed class Rehearsal
     }
 
     /// <summary>
-    /// Each batch is aligned with the costs and shares learnt from the batches before it. So no row has had a part in what it is aligned
-    /// with, and its confidence can be judged honestly.
+    /// Each batch is aligned with the costs and shares learnt from the batches before it. So in the first round no row has had a part in
+    /// what it is aligned with, and shares and confidence can be judged honestly. If work is left, further rounds move only the costs.
     /// </summary>
-    private Lessons Study(Outlook[] outlooks, long budget)
+    private Lessons Study(Outlook[] outlooks, long budget, float caution, int rounds)
     {
-        var learners = Array.ConvertAll(outlooks, _ => new CostLearner(index.Columns));
+        var learners = Array.ConvertAll(outlooks, _ => new CostLearner(index.Columns, caution));
         var confidence = new ConfidenceCurve.Fitter();
         var shareFitter = outlooks.Length > 1 ? new ShareFitter(index.FullLength <= EffortPlan.ShortGene ? 0 : PriceOfModel) : null;
         Opinion[] Opinions() => [.. (shareFitter?.Fit() ?? [1]).Select((share, i) => new Opinion(outlooks[i], learners[i].Costs, share))];
 
         var work = 0L;
-        for (var first = 0; first < rows.Length && work < budget; first += batchSize)
+        var batches = (rows.Length + batchSize - 1) / batchSize;
+        for (var number = 0; number < rounds * batches && work < budget; number++)
         {
-            var (batch, opinions) = (Batch(first), Opinions());
+            var (batch, opinions, isFirstRound) = (Batch(number % batches * batchSize), Opinions(), number < batches);
             var pupils = Array.ConvertAll(opinions, opinion => new Pupil(index, plan, opinion, batch, finder));
             var posteriors = Array.ConvertAll(pupils, pupil => pupil.Aligner.Posteriors);
             foreach (var (masks, columns) in batch.Truths)
             {
-                if (pupils.Zip(learners).All(pair => pair.First.Study(masks, columns, pair.Second)))
+                if (pupils.Zip(learners).All(pair => pair.First.Study(masks, columns, pair.Second)) && isFirstRound)
                 {
                     shareFitter?.Observe(posteriors, columns);
                     Blend(posteriors, opinions, masks.Length);
