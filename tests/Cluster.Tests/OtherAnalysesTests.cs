@@ -25,6 +25,45 @@ public class OtherAnalysesTests(SharedUp up) : IClassFixture<SharedUp>
     }
 
     [Fact]
+    public async Task A_mixed_sample_is_sorted_as_by_a_local_run_with_references_from_here_and_from_the_cluster()
+    {
+        const string Rest = "-r 5S.fasta -r euk.fasta --taxonomy euk=euk.tax -i mix.fasta";
+        const string Outputs = "-o #.fasta --report #.tsv --rejects #.rest --taxon-table #.taxa --neighbours #.near";
+        MixedSample.WriteTo(cluster.Scratch);
+        var token = TestContext.Current.CancellationToken;
+
+        Tool.Run(cluster.Scratch, Words($"align -r bac.fasta --taxonomy bac=bac.tax {Rest} {Outputs}", "mix-local")).Succeeded();
+        (await cluster.RunAsync(Words($"submit -r bac.fasta --taxonomy bac=bac.tax {Rest} {Outputs}", "mix-sent"))).Succeeded();
+        (await cluster.RunAsync(Words("reference add kept -r bac.fasta --taxonomy bac.tax"))).Succeeded();
+        (await cluster.RunAsync(Words($"submit -r bac=@kept {Rest} --search --batch-bases 1000 --id mixed"))).Succeeded();
+        (await cluster.RunAsync(Words($"job fetch mixed --wait {Outputs}", "mix-fetched"))).Succeeded();
+
+        var expected = Directory.GetFiles(cluster.Scratch.Folder, "mix-local.*");
+        Assert.Equal(10, expected.Length);
+        foreach (var way in new[] { "mix-sent", "mix-fetched" })
+        {
+            Assert.Equal(expected.Length, Directory.GetFiles(cluster.Scratch.Folder, $"{way}.*").Length);
+            Assert.All(expected, file => Assert.Equal(File.ReadAllText(file), File.ReadAllText(file.Replace("mix-local", way))));
+        }
+
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        var files = $"{up.Node.Url}/api/v1/jobs/mixed/files";
+        foreach (var (asked, local) in new[]
+        {
+            ("aligned.fasta?reference=5S", "5S.fasta"), ("neighbours.fasta?reference=euk&wait=true", "euk.near"), ("report.tsv", "tsv"),
+        })
+        {
+            var downloaded = await http.GetStringAsync($"{files}/{asked}", token);
+            Assert.Equal(await File.ReadAllTextAsync(cluster.Scratch[$"mix-local.{local}"], token), downloaded);
+        }
+
+        using var refused = await http.GetAsync($"{files}/aligned.fasta", token);
+        Assert.Contains("add reference=NAME, with one of 5S, bac, euk", await refused.Content.ReadAsStringAsync(token));
+
+        static string[] Words(string line, string stem = "") => line.Replace("#", stem).Split(' ');
+    }
+
+    [Fact]
     public async Task Places_in_a_tree_are_those_of_a_local_run()
     {
         var names = SequenceReader.ReadAll(Checkout.ExampleReference).Take(40).Select(row => row.Name);

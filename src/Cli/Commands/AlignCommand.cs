@@ -20,7 +20,7 @@ namespace Ribomesh.Cli.Commands;
 
 internal sealed class AlignCommand
 {
-    private readonly Option<string> reference = Flag.Reference();
+    private readonly ReferenceFlags referenceFlags = new();
     private readonly Option<string[]> inputs = Flag.Inputs();
     private readonly OutputFlags outputFlags = new();
     private readonly AlignFlags alignFlags = new();
@@ -37,7 +37,7 @@ internal sealed class AlignCommand
         var flags = new AlignCommand();
         var command = new Command("align", "Place sequences into the columns of a reference alignment, and classify and grade them.");
         command.Topic("Input");
-        command.Add(flags.reference, flags.inputs);
+        command.Add(flags.referenceFlags.Option, flags.inputs);
         command.Topic("Outputs");
         flags.outputFlags.AddTo(command);
         command.Topic("Running");
@@ -48,6 +48,8 @@ internal sealed class AlignCommand
             "ribomesh align -r reference.fasta -i queries.fasta -o aligned.fasta --report report.tsv",
             "# Several files of reads, classified, keeping what is refused",
             "ribomesh align -r silva.index --taxonomy silva.tax -i *.fq.gz -o aligned.fasta.gz --report report.tsv --rejects rest.fq",
+            "# A mixed sample: writes aligned.16S.fasta and aligned.18S.fasta",
+            "ribomesh align -r 16S=bac.fasta -r 18S=euk.fasta --taxonomy 16S=bac.tax -i reads.fq -o aligned.fasta --report report.tsv",
             "# In a pipe",
             "zcat reads.fasta.gz | ribomesh align -r silva.index -i - -o - | head",
             "# As one of 100 tasks of a job array",
@@ -60,11 +62,12 @@ internal sealed class AlignCommand
     {
         var started = Stopwatch.GetTimestamp();
         var outputs = outputFlags.Read(parsed, parsed.GetValue(threads), parsed.GetRequiredValue(inputs)[0]);
-        var (options, attachments) = alignFlags.Read(parsed);
-        var named = new NamedSettings(parsed, outputFlags.Options, ignored: [threads, quiet, resume]);
+        var references = referenceFlags.Read(parsed);
+        var (options, attachments) = alignFlags.Read(references);
+        var named = new RunSettings(references, outputFlags.Options, ignored: [threads, quiet, resume]);
         var request = new RunRequest
         {
-            Reference = parsed.GetRequiredValue(reference),
+            Reference = references[0].Path,
             Options = options,
             Attachments = attachments,
             Outputs = outputs,
@@ -81,7 +84,7 @@ internal sealed class AlignCommand
         }
     }
 
-    private RunSummary AlignAll(ParseResult parsed, RunRequest request, NamedSettings named)
+    private RunSummary AlignAll(ParseResult parsed, RunRequest request, RunSettings named)
     {
         var outputs = request.Outputs;
         var journalPath = outputs.JournalPath();
@@ -106,7 +109,7 @@ internal sealed class AlignCommand
     }
 
     /// <returns>The closing summary. It has no cases of refusal, since only the merge knows their lines.</returns>
-    private List<string> AlignShard(ParseResult parsed, RunRequest request, NamedSettings named, string text)
+    private List<string> AlignShard(ParseResult parsed, RunRequest request, RunSettings named, string text)
     {
         var share = Shard.Parse(text) ?? throw new UsageException(
             $"--shard takes I/N, with I from 1 to N and N at most {Shard.MostShards:N0}, such as 3/100; not '{text}'");
@@ -141,7 +144,7 @@ internal sealed class AlignCommand
         var journalled = new JournalledRun(sink, journal);
         using (isQuiet ? null : ProgressDisplay.Start("Aligning", "sequences", progress))
         {
-            journalled.Run(records, () => run.Pipeline.CreateGuardedProcessor().Process, parsed.GetValue(threads));
+            journalled.Run(records, () => run.Pipelines.CreateGuardedProcessor().Process, parsed.GetValue(threads));
         }
 
         Interruption.Advice = null;
@@ -151,10 +154,11 @@ internal sealed class AlignCommand
         }
     }
 
-    private RunJournal OpenJournal(ParseResult parsed, string path, NamedSettings named, PreparedRun run, bool withFamily)
+    private RunJournal OpenJournal(ParseResult parsed, string path, RunSettings named, PreparedRun run, bool withFamily)
     {
-        var settings = named.Fingerprints(queries: inputs, known: reference, run.Reference.ContentId);
-        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily, run.Reference);
+        var settings = named.Fingerprints(queries: inputs, referenceFlags.Option, run);
+        var onlyReference = run.Options.References is null ? run.Reference : null;
+        var journal = RunJournal.Open(path, settings, parsed.GetValue(resume), withFamily, onlyReference);
         if (journal is { Continues: false, Kept: { } kept })
         {
             Messages.Notice($"{kept} holds the work of a stopped run, which --resume would continue; "

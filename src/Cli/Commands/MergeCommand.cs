@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text;
-using Ribomesh.Aligners;
+using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
@@ -9,7 +9,6 @@ using Ribomesh.Cli.Terminal;
 using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
-using Ribomesh.Reference;
 using Ribomesh.Running;
 
 [assembly: Command("merge", typeof(MergeCommand), 14)]
@@ -26,10 +25,12 @@ internal sealed class MergeCommand
 
     private readonly OutputFlags outputFlags = new();
 
-    private readonly Option<string> reference = Flag.File(
-        "--reference", "The reference, if an output shows its rows and it is no longer where the shards found it.", "-r");
+    private readonly Option<string[]> reference = Flag.Files(
+        "--reference",
+        "The reference, if an output shows its rows and it is no longer where the shards found it. Of several, each as NAME=FILE.",
+        "-r");
 
-    private readonly Option<string> searchDatabase = Flag.File("--search-db", "Likewise the search database.");
+    private readonly Option<string[]> searchDatabase = Flag.Files("--search-db", "Likewise the search database.");
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
 
@@ -64,26 +65,17 @@ internal sealed class MergeCommand
             ? outputFlags.Read(parsed, parsed.GetValue(threads), whole.Inputs[0].Name)
             : parts.NamedOutputs() with { Threads = parsed.GetValue(threads), Warn = Messages.Notice };
 
-        // The merge does not read the run's own files, but must not replace them either.
-        string?[] runFiles = [.. whole.Inputs.Select(input => input.Name), whole.Reference.Path, whole.SearchDatabase?.Path];
-        string?[] named = [.. paths, parsed.GetValue(reference), parsed.GetValue(searchDatabase)];
-        FileRoles.Check([.. named, .. runFiles.Where(File.Exists)], outputs.Paths());
+        using var indexes = new MergeIndexes(whole, parsed.GetValue(threads), Indexing.ObserverFor(isQuiet));
+        indexes.Move(Attachment.Reference, parsed.GetValue(reference) ?? []);
+        indexes.Move(Attachment.SearchDatabase, parsed.GetValue(searchDatabase) ?? []);
+        var options = AlignOptions.FromJson(whole.Options);
+        var run = Run.OfStored(options, RunDescription.FromJson(Encoding.UTF8.GetBytes(whole.Description)), outputs, indexes.Of);
 
-        var referenceIndex = new Lazy<ReferenceIndex>(() => OpenIndex(parsed, reference, whole.Reference, LearntExtras.All));
-        var searchIndex = new Lazy<ReferenceIndex>(() => OpenIndex(parsed, searchDatabase, whole.SearchDatabase!, extras: []));
-        try
-        {
-            var description = RunDescription.FromJson(Encoding.UTF8.GetBytes(whole.Description));
-            var options = AlignOptions.FromJson(whole.Options);
-            Write(parts, Run.OfStored(options, description, outputs, () => referenceIndex.Value, () => searchIndex.Value), isQuiet);
-        }
-        finally
-        {
-            foreach (var index in new[] { referenceIndex, searchIndex }.Where(index => index.IsValueCreated))
-            {
-                index.Value.Dispose();
-            }
-        }
+        // The merge does not read the run's own files, but must not replace them either.
+        var runFiles = whole.Inputs.Select(input => input.Name).Where(File.Exists).Concat(indexes.Original);
+        FileRoles.Check([.. paths, .. indexes.Named, .. runFiles], run.Planned.Select(output => output.Path));
+        run.Omissions.ToList().ForEach(Messages.Notice);
+        Write(parts, run, isQuiet);
     }
 
     private static void Write(PartSet parts, Run run, bool isQuiet)
@@ -104,21 +96,8 @@ internal sealed class MergeCommand
         if (!isQuiet)
         {
             sinks.Summary.Lines().ForEach(Messages.Line);
-            Messages.Line($"Wrote {string.Join(", ", run.Context.Outputs.Files.Values)}.");
+            var named = run.Planned.Where(output => output.Kind.PathFrom is null);
+            Messages.Line($"Wrote {string.Join(", ", named.Select(output => output.Path))}.");
         }
-    }
-
-    private ReferenceIndex OpenIndex(ParseResult parsed, Option<string> flag, IndexOrigin origin, IReadOnlyList<IndexExtra> extras)
-    {
-        var path = parsed.GetValue(flag) ?? (File.Exists(origin.Path) ? origin.Path : null) ?? throw new RibomeshException(
-            $"an output shows rows of {origin.Path ?? "a pipe"}, which is gone; name the file with {flag.Name}");
-        var index = ReferenceStore.Open(path, parsed.GetValue(threads), Indexing.ObserverFor(parsed.GetValue(quiet)), extras);
-        if (index.ContentId != origin.ContentId)
-        {
-            index.Dispose();
-            throw new RibomeshException($"{path} is not what the shards had as {flag.Name}; name that file with {flag.Name}");
-        }
-
-        return index;
     }
 }

@@ -23,6 +23,9 @@ internal sealed class ReleaseCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
+    private readonly Option<string> referenceName = OptionalFlag.Text(
+        "--reference-name", "If the report is of a run with several references: the one whose rows these are.");
+
     private readonly Option<string> output = Flag.RequiredFile("--output", "A new or empty folder for the release.", "-o");
     private readonly Option<string> previous = Flag.File("--previous", "An earlier release, to list what has changed since.");
     private readonly Option<string> tree = Flag.File(
@@ -53,7 +56,7 @@ internal sealed class ReleaseCommand
         flags.output.HelpName = flags.previous.HelpName = "FOLDER";
         flags.reports.CustomParser = flags.inputs.CustomParser;
         var command = new Command("release", "Sort a run's rows into SILVA-style Parc, Ref and NR99 sets.");
-        command.Add(flags.inputs, flags.reports, flags.output, flags.previous, flags.keep, flags.prefer, flags.block);
+        command.Add(flags.inputs, flags.reports, flags.referenceName, flags.output, flags.previous, flags.keep, flags.prefer, flags.block);
         command.Add(flags.taxonomy, flags.taxonomyColumn, flags.format, flags.tree, flags.treeName);
         flags.thresholds.AddTo(command);
         flags.style.AddTo(command);
@@ -116,7 +119,7 @@ internal sealed class ReleaseCommand
         using var spool = writer.CreateSpool();
         var release = new Release(thresholds.Read(parsed), curation, spool);
         SetSummary[] sets = [];
-        Step("Reading the report", progress => release.ReadReports(reportFiles, progress));
+        Step("Reading the report", progress => release.ReadReports(reportFiles, parsed.GetValue(referenceName), progress));
         var warnings = curation.Lists.Select(list => list.UnseenWarning()).Append(curation.Lineages.Warning);
         Array.ForEach([.. warnings.OfType<string>()], Messages.Notice);
         Step("Reading the rows", progress => release.ReadAlignments(rowFiles, progress));

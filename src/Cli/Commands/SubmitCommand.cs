@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json;
+using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
@@ -20,7 +21,7 @@ namespace Ribomesh.Cli.Commands;
 internal sealed class SubmitCommand
 {
     private readonly long started = Stopwatch.GetTimestamp();
-    private readonly Option<string> reference = Flag.Reference();
+    private readonly ReferenceFlags referenceFlags = new();
     private readonly Option<string[]> inputs = Flag.Inputs();
     private readonly Option<string> name = new("--name") { Description = "A name to show beside the job's id.", HelpName = "TEXT" };
     private readonly ServerFlags server = new(longRunning: true);
@@ -49,10 +50,10 @@ internal sealed class SubmitCommand
         var command =
             new Command("submit", "Align on a cluster. Prints the job's id; with an output, also waits for the job and fetches it.");
         flags.threads.Description = "Threads to use here, for indexing the reference and compressing outputs.";
-        flags.reference.Description += " Also @NAME: one that `ribomesh reference add` has put on the cluster.";
+        flags.referenceFlags.Option.Description += " Also @NAME: one that `ribomesh reference add` has put on the cluster.";
         flags.inputs.Description += " Also s3://BUCKET/KEY: an object, a prefix, or a pattern with * and ?.";
         command.Topic("Input");
-        command.Add(flags.reference, flags.inputs, flags.name, flags.id);
+        command.Add(flags.referenceFlags.Option, flags.inputs, flags.name, flags.id);
         command.Topic("The cluster");
         flags.server.AddTo(command);
         command.Topic("Outputs");
@@ -69,6 +70,8 @@ internal sealed class SubmitCommand
             "ribomesh job fetch $job --wait -o aligned.fasta.gz",
             "# With a reference that the cluster keeps, and before other jobs",
             "ribomesh submit -r @silva-138 -i reads.fastq.gz -o aligned.fasta.gz --priority 10",
+            "# A mixed sample",
+            "ribomesh submit -r 16S=@silva-138 -r 18S=pr2.fasta -i reads.fastq.gz -o aligned.fasta.gz --report report.tsv",
             "# Without a reference; `ribomesh submit --msa --help` has its flags",
             "ribomesh submit --msa -i genes.fasta -o reference.fasta",
             "# From S3 to S3, with nothing passing through this machine",
@@ -78,17 +81,17 @@ internal sealed class SubmitCommand
     private async Task RunAsync(ParseResult parsed)
     {
         var (queries, threadCount, isQuiet) = (parsed.GetRequiredValue(inputs), parsed.GetValue(threads), parsed.GetValue(quiet));
-        var (options, named) = alignFlags.Read(parsed);
-        var source = parsed.GetRequiredValue(reference);
-        var isNamed = ReferenceName.IsMeant(source);
+        var references = referenceFlags.Read(parsed);
+        var (options, named) = alignFlags.Read(references);
+        var onCluster = references.Select(reference => reference.Path).Where(ReferenceName.IsMeant).ToList();
         var request = new RunRequest
         {
-            Reference = source,
+            Reference = references[0].Path,
             Options = options,
             Attachments = named,
             Outputs = outputFlags.AreGiven(parsed) ? outputFlags.Read(parsed, threadCount, queries[0]) : new(),
-            InputFiles = new NamedSettings(parsed, outputFlags.Options, ignored: []).InputFiles,
-            IsElsewhere = path => S3Address.IsOne(path) || (isNamed && path == source),
+            InputFiles = new RunSettings(references, outputFlags.Options, ignored: []).InputFiles,
+            IsElsewhere = path => S3Address.IsOne(path) || onCluster.Contains(path),
             Threads = threadCount,
             Observer = Indexing.ObserverFor(isQuiet),
             KeepsFiles = true,
@@ -98,7 +101,7 @@ internal sealed class SubmitCommand
         JobUpload.CheckInputs(queries);
         var job = new JobClient(server.Connect(parsed), parsed.GetValue(id) ?? JobId.New());
         Interruption.Advice = AdviceOnUpload(job);
-        await (isNamed ? SubmitByNameAsync(parsed, job, request) : SubmitWithReferenceAsync(parsed, job, request));
+        await (onCluster.Count > 0 ? SubmitByNameAsync(parsed, job, request, onCluster) : SubmitWithReferenceAsync(parsed, job, request));
         Interruption.Advice = null;
     }
 
@@ -123,19 +126,26 @@ internal sealed class SubmitCommand
         }
     }
 
-    /// <summary>The reference never comes here. The first worker opens it, and describes the job or fails it.</summary>
-    private async Task SubmitByNameAsync(ParseResult parsed, JobClient job, RunRequest request)
+    /// <summary>Some reference never comes here. The first worker opens it, and describes the job or fails it.</summary>
+    private async Task SubmitByNameAsync(ParseResult parsed, JobClient job, RunRequest request, List<string> onCluster)
     {
-        await new ReferenceClient(job.Api).GetAsync(request.Reference, CancellationToken.None);
+        foreach (var kept in onCluster)
+        {
+            await new ReferenceClient(job.Api).GetAsync(kept, CancellationToken.None);
+        }
+
         var (outputs, options) = (request.Outputs, request.Outputs.Require(request.Options));
+        var attachments = await BlobUpload.SendAttachmentsAsync(job.Api, request);
         var spec = new JobSpec
         {
-            Reference = request.Reference,
-            Attachments = await BlobUpload.SendAttachmentsAsync(job.Api, request),
+            Reference = options.ReferenceNames() is [var first, ..]
+                ? attachments[Attachment.Of(first, Attachment.Reference)]
+                : request.Reference,
+            Attachments = attachments,
             Options = JsonElement.Parse(options.ToJson()),
             Outputs =
             [
-                .. outputs.Planned().Where(output => output.Streams || S3Address.IsOne(output.Path))
+                .. new MixedOutputs(outputs, options, run: null).Planned().Where(output => output.Streams || S3Address.IsOne(output.Path))
                     .Select(output => AlignKind.RequestFor(output, outputs, options)),
             ],
         };

@@ -35,6 +35,44 @@ internal sealed class AlignFlags
         ReferenceOption.Of(command)?.Scopable.UnionWith(command.Options.Skip(others));
     }
 
+    /// <summary>What the flags ask for all references. Named ones are themselves among the attachments.</summary>
+    public PipelineRequest Read(IReadOnlyList<ReferenceArgument> references)
+    {
+        if (references is [{ Name: null } only])
+        {
+            return Read(only.Flags);
+        }
+
+        List<(string, AlignOptions)> options = [];
+        List<(string Name, string Problem)> refused = [];
+        var attachments = new Dictionary<string, string>();
+        foreach (var (name, path, flags) in references)
+        {
+            try
+            {
+                var own = Read(flags);
+                options.Add((name!, own.Options));
+                foreach (var (role, file) in own.Attachments.Prepend(new(Attachment.Reference, path)))
+                {
+                    attachments[Attachment.Of(name!, role)] = file;
+                }
+            }
+            catch (UsageException error)
+            {
+                refused.Add((name!, error.Message));
+            }
+        }
+
+        if (refused is [var (first, problem), ..])
+        {
+            throw new UsageException(options.Count == 0
+                ? problem
+                : $"{ReferenceOptions.About(first, problem)}; a flag is for one reference if its value starts with NAME=");
+        }
+
+        return new PipelineRequest(AlignOptions.Mixing(options), attachments);
+    }
+
     public PipelineRequest Read(ParseResult parsed)
     {
         var options = new AlignOptions();

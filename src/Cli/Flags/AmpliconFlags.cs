@@ -9,7 +9,7 @@ namespace Ribomesh.Cli.Flags;
 /// <summary>The primers and the counts of an amplicon study. They are read after the flags of the stages.</summary>
 internal sealed class AmpliconFlags : IFlagGroup
 {
-    /// <summary>A job has 16 attachments at most.</summary>
+    /// <summary>A job has 20 attachments at most for each reference.</summary>
     private const int MostStudyFiles = 12;
 
     private readonly Option<string> primers = OptionalFlag.Text(

@@ -20,6 +20,10 @@ internal static class Flag
     public static Option<string> File(string name, string description, params string[] aliases) =>
         new(name, aliases) { Description = description, HelpName = FileWord, CustomParser = FileName };
 
+    /// <summary>A flag that takes one file, and may be repeated.</summary>
+    public static Option<string[]> Files(string name, string description, params string[] aliases) =>
+        new(name, aliases) { Description = description, HelpName = FileWord, Arity = ArgumentArity.OneOrMore, CustomParser = FileNames };
+
     public static Option<string> RequiredFile(string name, string description, params string[] aliases)
     {
         var option = File(name, description, aliases);

@@ -32,7 +32,7 @@ internal static class BlobUpload
 
     /// <summary>Returns the blob id of each role.</summary>
     /// <param name="api">The cluster.</param>
-    /// <param name="files">The regular file of each role. That of the search database is an index.</param>
+    /// <param name="files">The regular file of each role. That of a reference or a search database is an index.</param>
     /// <param name="named">What the user called each.</param>
     public static async Task<Dictionary<string, string>> SendAsync(
         ApiClient api, IReadOnlyDictionary<string, string> files, IReadOnlyDictionary<string, string> named)
@@ -40,22 +40,37 @@ internal static class BlobUpload
         var blobs = new Dictionary<string, string>();
         foreach (var (role, path) in files)
         {
-            blobs[role] = await SendAsync(api, path, role == Attachment.SearchDatabase ? "the search database's index" : named[role]);
+            blobs[role] = await SendAsync(api, path, Attachment.IsIndex(role) ? $"the index of {named[role]}" : named[role]);
         }
 
         return blobs;
     }
 
-    /// <summary>The attachments of a run that is not opened here, because its reference is on the cluster.</summary>
+    /// <summary>The attachments of a run that is not opened here, because a reference is on the cluster. That one stays @NAME.</summary>
     public static async Task<Dictionary<string, string>> SendAttachmentsAsync(ApiClient api, RunRequest request)
     {
         using var temporary = new TemporaryFiles();
-        using var database = request.Attachments.TryGetValue(Attachment.SearchDatabase, out var alignment)
-            ? ReferenceStore.IndexFile(alignment, request.Threads, request.Observer, extras: [])
-            : null;
-        var files = request.Attachments.ToDictionary(
-            file => file.Key, file => file.Key == Attachment.SearchDatabase ? database!.Path : AsRegularFile(file.Value, temporary));
-        return await SendAsync(api, files, request.Attachments);
+        var blobs = new Dictionary<string, string>();
+        var sent = new Dictionary<string, string>();
+        foreach (var (role, path) in request.Attachments)
+        {
+            if (Attachment.Split(role).Role == Attachment.Reference && ReferenceName.IsMeant(path))
+            {
+                blobs[role] = path;
+            }
+            else if (Attachment.IsIndex(role))
+            {
+                using var index = ReferenceStore.IndexFile(path, request.Threads, request.Observer, request.ExtrasOf(role));
+                blobs[role] = await SendAsync(api, index.Path, $"the index of {path}");
+            }
+            else
+            {
+                // A file that references share may be a pipe, which can be read only once.
+                blobs[role] = sent.GetValueOrDefault(path) ?? (sent[path] = await SendAsync(api, AsRegularFile(path, temporary), path));
+            }
+        }
+
+        return blobs;
     }
 
     /// <summary>A blob is read twice, to name it and to send it, so one that comes through a pipe is copied first.</summary>

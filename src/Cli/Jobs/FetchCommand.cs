@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Terminal;
 using Ribomesh.IO;
+using Ribomesh.Output;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Protocol;
 using Ribomesh.Shared.Storage;
@@ -42,7 +43,7 @@ internal sealed class FetchCommand
     {
         var (waits, isPartial, isQuiet) = (parsed.GetValue(wait), parsed.GetValue(partial), parsed.GetValue(quiet));
         var outputs = outputFlags.Read(parsed, parsed.GetValue(threads));
-        FileRoles.Check([], outputs.Paths().Where(path => !S3Address.IsOne(path)));
+        RequireWritable(outputs.Paths().Where(path => !ReferencePaths.HasPlaceholder(path)));
         if (isPartial && RemoteOutputs.AreAmong(outputs))
         {
             throw new UsageException("a manifest on S3 promises a whole output; give --partial local outputs");
@@ -61,6 +62,9 @@ internal sealed class FetchCommand
 
         using var stored = new StoredRun(client, await client.Api.SpecAsync(client.Id, CancellationToken.None), waiting);
         var run = await stored.OpenAsync(outputs);
+
+        // The files of named references are known only now.
+        RequireWritable(run.Planned.Select(output => output.Path));
 
         // Without a worker, or while the job is open and not waited for, parts might never come. The results alone will do.
         using var download = new JobDownload(run, copiesParts: IsOpen(waiting.Status) ? !isPartial : await stored.HasPartsAsync(run));
@@ -86,6 +90,8 @@ internal sealed class FetchCommand
                 + $"they have {download.Summary.Records:N0} of its {JobText.Total(waiting.Status)} sequences");
         }
     }
+
+    private static void RequireWritable(IEnumerable<string> paths) => FileRoles.Check([], paths.Where(path => !S3Address.IsOne(path)));
 
     private static void RequireWhole(JobStatus status, bool waits)
     {

@@ -1,5 +1,5 @@
 using System.Net;
-using Ribomesh.Analysis;
+using Ribomesh.Cli.Terminal;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
 using Ribomesh.Reference;
@@ -34,12 +34,13 @@ internal sealed class StoredRun(JobClient job, JobSpec spec, JobWaiting waiting)
                 || status.State is JobState.Failed or JobState.Cancelled);
         }
 
-        return Run.OfStored(
+        var run = Run.OfStored(
             AlignKind.Computed(options, spec, waiting.Status.Bases),
             RunDescription.FromJson(await DescriptionAsync()),
             outputs,
-            () => Index(spec.Reference),
-            () => Index(spec.Attachments[Attachment.SearchDatabase]));
+            role => Index(spec.BlobOf(role)));
+        run.Omissions.ToList().ForEach(Messages.Notice);
+        return run;
     }
 
     /// <summary>Whether a fetch of the run's parts would end: a worker is there to make them, or all are made.</summary>

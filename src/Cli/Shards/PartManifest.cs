@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Ribomesh.Analysis;
 using Ribomesh.IO;
 using Ribomesh.Output;
@@ -36,7 +37,13 @@ internal sealed record PartManifest
             run.Options.ToJson(),
             Encoding.UTF8.GetString(run.Description.ToJson()),
             IndexOrigin.Of(request.Reference, run.Reference.ContentId),
-            searchDatabase is null ? null : IndexOrigin.Of(searchDatabase, run.Searched.ContentId));
+            searchDatabase is null ? null : IndexOrigin.Of(searchDatabase, run.Searched.ContentId))
+        {
+            NamedIndexes = run.Options.References is null
+                ? null
+                : run.Indexes.ToDictionary(
+                    index => index.Key, index => IndexOrigin.Of(request.Attachments[index.Key], index.Value.ContentId)),
+        };
         return new PartManifest
         {
             Shard = shard,
@@ -68,7 +75,7 @@ internal sealed record PartManifest
         };
         foreach (var (role, path) in run.AttachmentFiles)
         {
-            identity[$"the {role} file"] = role == Attachment.SearchDatabase ? run.Searched.ContentId : ContentHash.OfFile(path);
+            identity[$"the {role} file"] = Attachment.IsIndex(role) ? run.Indexes[role].ContentId : ContentHash.OfFile(path);
         }
 
         foreach (var option in JsonElement.Parse(whole.Options).EnumerateObject())
@@ -85,7 +92,17 @@ internal sealed record PartManifest
 /// <param name="Options">The <see cref="Pipeline.AlignOptions"/> that the results were made with, as JSON.</param>
 /// <param name="Description">The <see cref="RunDescription"/>, as JSON.</param>
 internal sealed record ShardedRun(
-    IReadOnlyList<RunInput> Inputs, string Options, string Description, IndexOrigin Reference, IndexOrigin? SearchDatabase);
+    IReadOnlyList<RunInput> Inputs, string Options, string Description, IndexOrigin Reference, IndexOrigin? SearchDatabase)
+{
+    /// <summary>With named references, each of them and of their search databases, by <see cref="Attachment"/> role.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, IndexOrigin>? NamedIndexes { get; init; }
+
+    /// <summary>Every index of the run, by role.</summary>
+    public IReadOnlyDictionary<string, IndexOrigin> Indexes() => NamedIndexes ?? (SearchDatabase is null
+        ? new Dictionary<string, IndexOrigin> { [Attachment.Reference] = Reference }
+        : new() { [Attachment.Reference] = Reference, [Attachment.SearchDatabase] = SearchDatabase });
+}
 
 /// <summary>Where a shard found a reference or a search database, and how to know it again.</summary>
 /// <param name="Path">Null if it came through a pipe.</param>

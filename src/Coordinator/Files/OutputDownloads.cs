@@ -1,5 +1,4 @@
 using System.Net;
-using Ribomesh.Analysis;
 using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Coordinator.Storage;
 using Ribomesh.IO;
@@ -66,12 +65,13 @@ internal sealed class OutputDownloads(JobOperations jobs, JobOutputs outputs, Bl
         var description = spec.Description is { } blob
             ? await blobs.ReadAsync(blob, token)
             : await store.ReadAsync(StoreKeys.Job(status.Id) + JobObjects.Description, token) ?? [];
-        return JobDefinitions.Checked(() => Run.OfStored(
-            AlignKind.Computed(AlignOptions.FromJson(spec.Options.GetRawText()), spec, status.Bases),
-            RunDescription.FromJson(description),
-            AlignKind.Resolve(output).Outputs,
-            () => Open(spec.Reference),
-            () => Open(spec.Attachments[Attachment.SearchDatabase])));
+        return JobDefinitions.Checked(() =>
+        {
+            var computed = AlignKind.Computed(AlignOptions.FromJson(spec.Options.GetRawText()), spec, status.Bases);
+            AlignKind.OptionsOf(output, computed);
+            var wanted = AlignKind.Resolve(output).Outputs;
+            return Run.OfStored(computed, RunDescription.FromJson(description), wanted, role => Open(spec.BlobOf(role)), output.Reference);
+        });
 
         ReferenceIndex Open(string id)
         {
@@ -85,7 +85,11 @@ internal sealed class OutputDownloads(JobOperations jobs, JobOutputs outputs, Bl
     {
         var planned = AlignKind.Resolve(output).Output;
         var request = output with { KeepConfidence = run.Options.KeepConfidence };
-        var wanted = JobDefinitions.Checked(() => JobKinds.Find(JobKinds.Align).Plan(request, run.Options.ToJson())).ToOutput();
+
+        // The run of one named reference's file has that reference's options, as if it were the only one.
+        var kind = JobKinds.Find(JobKinds.Align);
+        var alone = JobDefinitions.Checked(() => kind.Plan(request with { Reference = null }, run.Options.ToJson()));
+        var wanted = alone.ToOutput() with { Reference = output.Reference };
         var isRequested = false;
         while (true)
         {

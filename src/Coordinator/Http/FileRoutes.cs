@@ -38,8 +38,10 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
         [Description("Write the aligned rows as mothur's align.seqs does.")] bool? mothur,
         [Description("The depth of a taxon table's rows, from 1.")][FromQuery(Name = "taxon-rank")] int? rank,
         [Description("Leave chimeras' reads out of a taxon table or a page.")][FromQuery(Name = "taxon-drop-chimeras")] bool? drop,
+        [Description("In a job with several references, the one whose file it is. Not for the report or the rejects.")] string? reference,
         HttpContext http,
-        FileRoutes routes) => routes.SendAsync(id, name, new FileQuery(wait == true, format, mothur == true, rank, drop == true), http);
+        FileRoutes routes) =>
+        routes.SendAsync(id, name, new FileQuery(wait == true, format, mothur == true, rank, drop == true, reference), http);
 
     private static OutputSpec RequestOf(string name, FileQuery query)
     {
@@ -59,6 +61,7 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
                 Mothur = query.Mothur,
                 TaxonRank = query.TaxonRank,
                 TaxonDropChimeras = query.DropChimeras,
+                Reference = query.Reference,
             }
             : throw new ApiException(HttpStatusCode.BadRequest, problem);
     }
@@ -79,6 +82,7 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
         {
             var status = await downloads.RequireCompletedAsync(id, output, query.Wait, token);
             var run = await downloads.OpenRunAsync(status, output, indexes, token);
+            var saved = $"{id}-{(query.Reference is { } reference ? ReferencePaths.For(name, reference) : name)}";
             var canBeMadeHere = LocalRendering.Names.Contains(name) && !query.Mothur && query.Format is null
                 && !http.Request.Headers.ContainsKey(HeaderNames.Range);
             var patience = (canBeMadeHere, query.Wait) switch
@@ -91,13 +95,13 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
             if (await downloads.JoinAsync(id, run, output, patience, token) is { } joined)
             {
                 var tag = new EntityTagHeaderValue($"\"{joined.Tag}\"");
-                await TypedResults.Stream(joined, DataRoutes.Bytes, $"{id}-{name}", entityTag: tag, enableRangeProcessing: true)
+                await TypedResults.Stream(joined, DataRoutes.Bytes, saved, entityTag: tag, enableRangeProcessing: true)
                     .ExecuteAsync(http);
             }
             else if (canBeMadeHere)
             {
                 http.Response.ContentType = DataRoutes.Bytes;
-                http.Response.Headers.ContentDisposition = $"attachment; filename=\"{id}-{name}\"";
+                http.Response.Headers.ContentDisposition = $"attachment; filename=\"{saved}\"";
                 http.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
                 await local.WriteAsync(id, run, http.Response.Body, token);
             }
@@ -123,5 +127,5 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
     [LoggerMessage(LogLevel.Warning, "the download of {File} of job {Job} is broken off: {Problem}")]
     private partial void LogBrokenOff(string file, string job, string problem);
 
-    private sealed record FileQuery(bool Wait, string? Format, bool Mothur, int? TaxonRank, bool DropChimeras);
+    private sealed record FileQuery(bool Wait, string? Format, bool Mothur, int? TaxonRank, bool DropChimeras, string? Reference);
 }

@@ -1,7 +1,9 @@
 using System.IO.Hashing;
 using System.Net;
 using System.Text.Json;
+using Ribomesh.Analysis;
 using Ribomesh.Coordinator.Storage;
+using Ribomesh.Pipeline;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Hosting;
@@ -14,7 +16,8 @@ namespace Ribomesh.Coordinator.Jobs;
 /// <summary>Turns a client's spec into a job's definition, if all that it names is stored and allowed.</summary>
 internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, BatchStore batches, JobUploads uploads, OutsideBuckets buckets)
 {
-    private const int MostAttachments = 16, LongestRole = 64;
+    /// <summary>For each reference. A role may start with the name of one.</summary>
+    private const int MostAttachments = 20, LongestRole = 96;
 
     /// <summary>A definition travels between nodes in one message of at most 4 MiB.</summary>
     private const int LargestDefinition = 4_000_000;
@@ -55,6 +58,11 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
 
         var kind = Checked(() => JobKinds.Find(spec.Kind));
         var options = Checked(() => kind.CheckOptions(spec.Options.GetRawText(), spec.Outputs));
+        if (kind is AlignKind && ProblemWithRoles(spec, AlignOptions.FromJson(options).ReferenceNames()) is { } misfit)
+        {
+            throw Invalid(misfit);
+        }
+
         var definition = new JobDefinition
         {
             Name = spec.Name ?? "",
@@ -99,7 +107,7 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
         { ReferenceName: { } name } when !ReferenceName.IsValid(name) => ReferenceName.Rule,
         _ when spec.BatchSizes is { } sizes && (sizes.Count > BatchCutter.MostBatches || sizes.Any(size => size <= 0)) =>
             $"a job may have {BatchCutter.MostBatches} batches, each of one record or more",
-        _ when spec.Attachments.Count > MostAttachments
+        _ when spec.Attachments.Count > MostAttachments * ReferenceOptions.MostReferences
             || spec.Attachments.Any(file => file.Key.Length > LongestRole || file.Value is null) =>
             "the attachments must be a few blob ids, each under the name of its role",
         _ when spec.Outputs.Count > OutputLedger.MostRenderings || spec.Outputs.Any(output => output is null) =>
@@ -113,6 +121,19 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
         { BatchBases: < 0 or > BatchCutter.LargestBatchOnRequest } => $"batchBases is from 0 to {BatchCutter.LargestBatchOnRequest}",
         _ => null,
     };
+
+    /// <summary>A file under a role that names no reference of the job would never be read.</summary>
+    private static string? ProblemWithRoles(JobSpec spec, IReadOnlyList<string> references)
+    {
+        var indexes = references.Select(name => spec.Attachments.GetValueOrDefault(Attachment.Of(name, Attachment.Reference))).ToList();
+        var owners = spec.Attachments.Keys.Select(role => Attachment.Split(role).Reference).ToList();
+        var fits = references.Count == 0
+            ? owners.TrueForAll(owner => owner is null) && owners.Count <= MostAttachments
+            : owners.TrueForAll(references.Contains) && !indexes.Contains(null) && indexes[0] == spec.Reference;
+        return fits ? null
+            : references.Count == 0 ? "the attachments must be a few blob ids, each under the name of its role"
+            : "with several references, each role is NAME/ROLE, each has a NAME/reference, and the job's reference is the first of those";
+    }
 
     private async Task AddSourcesAsync(string job, IReadOnlyList<SourceSpec> sources, JobDefinition definition, CancellationToken token)
     {

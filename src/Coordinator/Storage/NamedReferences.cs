@@ -2,8 +2,10 @@ using System.Net;
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using Ribomesh.Analysis;
+using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Pipeline;
 using Ribomesh.Shared.Api;
+using Ribomesh.Shared.Kinds;
 
 namespace Ribomesh.Coordinator.Storage;
 
@@ -67,47 +69,67 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
     /// <summary>The spec with blobs in place of a name. An attachment that it has itself stands for the reference's of that role.</summary>
     public async Task<JobSpec> ResolveAsync(JobSpec spec, CancellationToken token)
     {
-        if (!ReferenceName.IsMeant(spec.Reference))
+        var named = spec.Attachments.Where(
+            file => Attachment.Split(file.Key) is (not null, Attachment.Reference) && ReferenceName.IsMeant(file.Value ?? "")).ToList();
+        if (named.Count == 0 && !ReferenceName.IsMeant(spec.Reference))
         {
             return spec;
         }
 
-        var reference = await GetAsync(spec.Reference, token);
-        var attachments = reference.Attachments.Where(file => Uses(spec, file.Key)).ToDictionary();
-
-        // The name may be removed while the job's input is still on its way.
-        await Task.WhenAll(attachments.Values.Append(reference.Index).Select(blob => blobs.MarkUsedAsync(blob, token)));
-        foreach (var (role, blob) in spec.Attachments)
+        var options = JobDefinitions.Checked(() => AlignKind.Parse(spec.Options.GetRawText()));
+        if (options.References is null)
         {
-            attachments[role] = blob;
+            var (reference, files) = await WithFilesAsync(spec.Reference, options, spec.Attachments, token);
+            return spec with { Reference = reference.Index, ReferenceName = reference.Name, Attachments = files };
         }
 
-        return spec with { Reference = reference.Index, ReferenceName = reference.Name, Attachments = attachments };
+        var (first, attachments) = (spec.Reference, spec.Attachments.ToDictionary());
+        foreach (var (role, kept) in named)
+        {
+            var name = Attachment.Split(role).Reference!;
+            var own = JobDefinitions.Checked(() => options.Of(name));
+            var (reference, files) = await WithFilesAsync(kept, own, Attachment.Of(name, spec.Attachments), token);
+            files[Attachment.Reference] = reference.Index;
+            first = first == kept ? reference.Index : first;
+            foreach (var (ownRole, blob) in files)
+            {
+                attachments[Attachment.Of(name, ownRole)] = blob;
+            }
+        }
+
+        return spec with { Reference = first, Attachments = attachments };
     }
 
     private static string KeyOf(string name) => $"{StoreKeys.References}{ReferenceClient.Checked(name)}.json";
 
     /// <summary>A job that has no use for an attachment goes without it, as the command line would have it do.</summary>
-    private static bool Uses(JobSpec spec, string role)
+    private static bool Uses(AnalysisOptions analysis, IReadOnlyDictionary<string, string> given, string role)
     {
-        AnalysisOptions analysis;
-        try
-        {
-            analysis = AlignOptions.FromJson(spec.Options.GetRawText()).Analysis;
-        }
-        catch (RibomeshException error)
-        {
-            throw new ApiException(HttpStatusCode.BadRequest, error.Message);
-        }
-
         return role switch
         {
             // The lineages are of the rows that are searched, so they do not fit another search database.
             Attachment.Taxonomy => analysis.Classification is { Method: not Classifier.None, Field: null }
-                && !spec.Attachments.ContainsKey(Attachment.SearchDatabase),
+                && !given.ContainsKey(Attachment.SearchDatabase),
             Attachment.Vectors => analysis.Quality is not null,
             _ => true,
         };
+    }
+
+    /// <summary>A kept reference, and the given attachments with those of its own that the job uses.</summary>
+    private async Task<(NamedReference Reference, Dictionary<string, string> Files)> WithFilesAsync(
+        string name, AlignOptions options, IReadOnlyDictionary<string, string> given, CancellationToken token)
+    {
+        var reference = await GetAsync(name, token);
+        var attachments = reference.Attachments.Where(file => Uses(options.Analysis, given, file.Key)).ToDictionary();
+
+        // The name may be removed while the job's input is still on its way.
+        await Task.WhenAll(attachments.Values.Append(reference.Index).Select(blob => blobs.MarkUsedAsync(blob, token)));
+        foreach (var (role, blob) in given)
+        {
+            attachments[role] = blob;
+        }
+
+        return (reference, attachments);
     }
 
     private async Task<NamedReference> DescribeAsync(string name, ReferenceSpec spec, CancellationToken token)

@@ -11,6 +11,12 @@ internal static class OutputChecks
     /// <summary>What can be refused before the reference is opened.</summary>
     public static void RequireFits(OutputOptions outputs, AlignOptions options)
     {
+        if (options.References is not null)
+        {
+            RequireFitsReferences(outputs, options);
+            return;
+        }
+
         if (outputs[OutputTable.Confidence] is not null && (options.Prealigned || options.Method.Kind != AlignmentMethod.Poa))
         {
             throw new RibomeshException("--confidence needs the default method, the only one that has probabilities, and not --prealigned");
@@ -25,6 +31,11 @@ internal static class OutputChecks
     /// <summary>Refuses an output that would differ from a local run's, because a job did not compute what it shows.</summary>
     public static void RequireComputed(OutputOptions outputs, AlignOptions computed)
     {
+        foreach (var name in computed.ReferenceNames())
+        {
+            RequireComputed(new MixedOutputs(outputs, computed, run: null).Of(name), computed.Of(name));
+        }
+
         var needed = outputs.Require(computed);
         if (needed.KeepConfidence && !computed.KeepConfidence)
         {
@@ -94,5 +105,34 @@ internal static class OutputChecks
         return outputs[OutputTable.Alignment] is null
             ? ["--alphabet, --terminal-gaps and --line-length have no effect without -o"]
             : style.IdleIn(outputs.AlignmentFormat);
+    }
+
+    private static void RequireFitsReferences(OutputOptions outputs, AlignOptions options)
+    {
+        options.ValidateReferences();
+        foreach (var kind in OutputTable.All)
+        {
+            if (outputs[kind.Name] is not { } path)
+            {
+                continue;
+            }
+
+            if (kind.IsShared && ReferencePaths.HasPlaceholder(path))
+            {
+                throw new RibomeshException(
+                    $"--{kind.Name} is one file for all references; leave {ReferencePaths.Placeholder} out of {path}");
+            }
+
+            if (!kind.IsShared && path != ReferencePaths.Nowhere && !OutputOptions.IsFile(path))
+            {
+                throw new RibomeshException(
+                    $"each reference gets its own --{kind.Name}, so that cannot be '{path}'; name a file, to which its name is added");
+            }
+        }
+
+        foreach (var name in options.ReferenceNames())
+        {
+            RequireFits(outputs.Of(name), options.Of(name));
+        }
     }
 }

@@ -1,17 +1,6 @@
 using Ribomesh.IO;
-using Ribomesh.Pipeline;
-using Ribomesh.Reference;
 
 namespace Ribomesh.Output;
-
-/// <summary>What the writers of a run's outputs know beside the results.</summary>
-/// <param name="Outputs">What was asked for.</param>
-/// <param name="Options">The options that the results were made with.</param>
-/// <param name="Run">What the results have in common.</param>
-/// <param name="Reference">Called only by an output that shows reference rows, since a job's client must download them first.</param>
-/// <param name="Searched">Likewise for what the hits are rows of: the search database, or else the reference.</param>
-internal sealed record OutputContext(
-    OutputOptions Outputs, AlignOptions Options, RunDescription Run, Func<ReferenceIndex> Reference, Func<ReferenceIndex> Searched);
 
 /// <summary>The findings that an output can show. A stage whose findings no output shows gets a notice.</summary>
 [Flags]
@@ -49,6 +38,9 @@ internal sealed record OutputKind(string Name, string? Description, Func<OutputF
 
     public bool NeedsTaxonomy { get; init; }
 
+    /// <summary>Whether named references share one such file. Of any other output, each has its own.</summary>
+    public bool IsShared { get; init; }
+
     /// <summary>The ending of a format that this output can have, and that is refused for all others.</summary>
     public string? OwnEnding { get; init; }
 
@@ -65,4 +57,16 @@ internal sealed record OutputKind(string Name, string? Description, Func<OutputF
 }
 
 /// <summary>One file that a run is to write.</summary>
-internal sealed record PlannedOutput(OutputKind Kind, string Path, bool Streams);
+internal sealed record PlannedOutput(OutputKind Kind, string Path, bool Streams)
+{
+    /// <summary>The named reference whose file it is. Null if it is the whole run's.</summary>
+    public string? Reference { get; init; }
+
+    /// <summary>Starts writing, with a sink that takes all results of the run.</summary>
+    public IResultSink Open(OutputFile file, OutputContext context)
+    {
+        var own = Reference is null ? context : context.Of(Reference);
+        var sink = Kind.Open(file, own);
+        return own.ReferenceName is { } name ? new OneReferenceSink(name, sink) : sink;
+    }
+}

@@ -26,6 +26,10 @@ internal sealed record OutputOptions
     /// <summary>Leaves the reads of chimeras out of the taxon table and the page's samples.</summary>
     public bool TaxonDropChimeras { get; init; }
 
+    /// <summary>The run's named references, each of which gets its own file of every output that is not shared.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string> References { get; private init; } = [];
+
     /// <summary>Threads that compress.</summary>
     [JsonIgnore]
     public int Threads { get; init; } = 1;
@@ -43,9 +47,26 @@ internal sealed record OutputOptions
 
     public OutputOptions With(string name, string path) => this with { Files = new Dictionary<string, string>(Files) { [name] = path } };
 
+    /// <summary>The same outputs, for a run with these options' references.</summary>
+    public OutputOptions For(AlignOptions options) =>
+        options.References is null ? this : this with { References = options.ReferenceNames() };
+
+    /// <summary>The outputs that are not shared, with the paths that they have for one named reference.</summary>
+    public OutputOptions Of(string reference) => this with
+    {
+        References = [],
+        Files = Files.Where(file => !OutputTable.All.Any(kind => kind.IsShared && kind.Name == file.Key))
+            .ToDictionary(file => file.Key, file => ReferencePaths.For(file.Value, reference)),
+    };
+
     /// <summary>Every file that may be written, in the order of the table.</summary>
     public List<PlannedOutput> Planned()
     {
+        if (References.Count > 0)
+        {
+            return PlannedForReferences();
+        }
+
         List<PlannedOutput> planned = [];
         foreach (var kind in OutputTable.All)
         {
@@ -71,6 +92,11 @@ internal sealed record OutputOptions
     /// <summary>Switches on what these outputs need from the pipeline.</summary>
     public AlignOptions Require(AlignOptions options)
     {
+        if (options.References is not null)
+        {
+            return RequireOfReferences(options);
+        }
+
         var planned = Planned();
         if (planned.Exists(output => output.Kind.NeedsConfidence(this)))
         {
@@ -90,8 +116,12 @@ internal sealed record OutputOptions
     /// <summary>The journal lies beside the first output that is a file. Null if there is none.</summary>
     public string? JournalPath() => FirstFile() is { } first ? first + ".resume" : null;
 
-    /// <summary>The first output that is a file, and not a pipe or a device.</summary>
-    public string? FirstFile() => Paths().Find(IsFile);
+    /// <summary>The first output that is a file, and not a pipe or a device. It is without a reference's name if that can be.</summary>
+    public string? FirstFile() => Planned().Find(output => IsFile(output.Path)) switch
+    {
+        { Reference: not null } own when this[own.Kind.Name] is { } given && !ReferencePaths.HasPlaceholder(given) => given,
+        var first => first?.Path,
+    };
 
     /// <summary>Deletes the partial files that a killed run left beside these outputs.</summary>
     public void RemoveAbandoned()
@@ -106,4 +136,18 @@ internal sealed record OutputOptions
     public static bool IsFile(string path) => path is not ("-" or "/dev/stdout" or "/dev/stderr")
         && Path.GetDirectoryName(path) is not ("/dev/fd" or "/proc/self/fd")
         && FileFacts.OfOutput(path).Kind is PathKind.Regular or PathKind.Missing;
+
+    private List<PlannedOutput> PlannedForReferences()
+    {
+        var shared = (this with { References = [] }).Planned().Where(output => output.Kind.IsShared);
+        var own = References.SelectMany(name => Of(name).Planned().Select(output => output with { Reference = name }));
+        var byKind = shared.Concat(own).ToLookup(output => output.Kind.Name);
+        return [.. OutputTable.All.SelectMany(kind => byKind[kind.Name])];
+    }
+
+    private AlignOptions RequireOfReferences(AlignOptions options)
+    {
+        var mixed = new MixedOutputs(this, options, run: null);
+        return options.ReferenceNames().Aggregate(options, (needed, name) => needed.With(name, mixed.Of(name).Require(options.Of(name))));
+    }
 }

@@ -21,13 +21,14 @@ internal static class OutputTable
             Streams = outputs => outputs.AlignmentFormat is AlignmentFormat.Fasta or AlignmentFormat.A3m,
             NeedsConfidence = outputs => outputs.AlignmentFormat is AlignmentFormat.Stockholm or AlignmentFormat.StockholmWithInserts,
         },
-        new(Report, "A row for every input record: .tsv, .csv or .jsonl.",
-            (file, context) => new ReportSink(file, ReportColumns.Of(context)))
+        new(Report, "A row for every input record: .tsv, .csv or .jsonl.", OpenReport)
         {
+            IsShared = true,
             Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality | Shown.Counts | Shown.Tree,
         },
         new(Rejects, "The refused records, as they came.", (file, _) => new RejectsSink(file))
         {
+            IsShared = true,
             Remark = summary => summary.Unreadable > 0
                 ? $"{summary.Unreadable:N0} of its records could not be read whole; take those from the input"
                 : null,
@@ -112,6 +113,9 @@ internal static class OutputTable
 
     /// <summary>A sink that notices repeated names must see every record, so its file is not written in parts.</summary>
     private static bool SeesAllNames(OutputOptions outputs) => false;
+
+    private static IResultSink OpenReport(OutputFile file, OutputContext context) =>
+        context.Options.References is null ? new ReportSink(file, ReportColumns.Of(context)) : new MixedReportSink(file, context);
 
     private static IResultSink OpenAlignment(OutputFile file, OutputContext context) => context.Outputs.Mothur
         ? new MothurAlignmentSink(file, context.Run.Width, context.Options.Style)

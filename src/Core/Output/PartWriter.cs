@@ -29,7 +29,7 @@ internal sealed class PartWriter : IDisposable
                 : throw new ArgumentException($"{output.Path} does not stream.", nameof(outputs));
             var packing = compression?.Invoke(output) ?? Compressions.FromPath(output.Path);
             var file = OutputFile.Over(bytes, output.Path, packing, continues);
-            open.Add((bytes, file, output.Kind.Open(file, context)));
+            open.Add((bytes, file, output.Open(file, context)));
         }
     }
 

@@ -7,12 +7,15 @@ internal static class ReferencePaths
 {
     public const string Placeholder = "{reference}";
 
+    /// <summary>The one device that can take the files of all references.</summary>
+    public const string Nowhere = "/dev/null";
+
     public static bool HasPlaceholder(string path) => path.Contains(Placeholder, StringComparison.Ordinal);
 
     /// <summary>The name takes the place of the placeholder, or else stands before the ending: aligned.16S.fasta.gz.</summary>
     public static string For(string path, string reference)
     {
-        if (HasPlaceholder(path))
+        if (HasPlaceholder(path) || path == Nowhere)
         {
             return path.Replace(Placeholder, reference, StringComparison.Ordinal);
         }

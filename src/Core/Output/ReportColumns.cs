@@ -32,6 +32,16 @@ internal static class ReportColumns
     public const string GeneStart = "gene_start";
     public const string GeneEnd = "gene_end";
     public const string Chimera = "chimera";
+    public const string ReferenceName = "reference";
+
+    /// <summary>With named references, they follow those of the stages.</summary>
+    public static IReadOnlyList<ReportColumn> OfChoice { get; } =
+    [
+        Text(ReferenceName, result => result.Choice?.Reference,
+            "With several references, the one that explains the gene best. A record has a line for each that has a gene of it."),
+        Number("reference_lead", 1, result => result.Choice?.Lead, "By how many bits it scores higher than the next, or else than chance."),
+        Text("next_reference", result => result.Choice?.Next, "That next one. Empty if no other reference finds the gene."),
+    ];
 
     /// <summary>With --file-column, it follows all others.</summary>
     public static ReportColumn File { get; } = Text("file", result => result.Query.Origin.File, "The record's input, as `-i` named it.");

@@ -34,7 +34,7 @@ internal sealed class ResultSinks : IRenderingSink
                     ?? OutputFile.Create(output.Path, context.Outputs.Threads, ownEnding: output.Kind.OwnEnding);
                 file.IsOmittedWhenEmpty = output.Kind.IsOmittedWhenEmpty;
                 files.Add((output, file));
-                sinks.Add(output.Kind.Open(file, context));
+                sinks.Add(output.Open(file, context));
                 writeBehind ??= output.Kind.Name == OutputTable.Alignment ? WriteBehind.Start(file.Handle) : null;
             }
         }

@@ -8,7 +8,7 @@ namespace Ribomesh.Output;
 /// <summary>What outputs must know beside the results. Jobs store it as JSON, so members may be added but not renamed.</summary>
 internal sealed record RunDescription
 {
-    /// <summary>The reference's columns.</summary>
+    /// <summary>The reference's columns; with named references, those of the widest.</summary>
     public required int Width { get; init; }
 
     public AlignmentAnnotations Annotations { get; init; } = AlignmentAnnotations.None;
@@ -17,6 +17,18 @@ internal sealed record RunDescription
 
     /// <summary>Whether --keep-confidence was given. A small job keeps the confidence anyway, which must not change its outputs.</summary>
     public bool ConfidenceAsked { get; init; }
+
+    /// <summary>That of each named reference. Null for a run with one reference that has no name.</summary>
+    public IReadOnlyDictionary<string, RunDescription>? References { get; init; }
+
+    public static RunDescription Of(RunPipelines pipelines, bool confidenceAsked) => pipelines.Names.Count == 0
+        ? Of(pipelines.All[0], confidenceAsked)
+        : new RunDescription
+        {
+            Width = pipelines.All.Max(pipeline => pipeline.Index.Width),
+            ConfidenceAsked = confidenceAsked,
+            References = pipelines.Names.Zip(pipelines.All.Select(pipeline => Of(pipeline, confidenceAsked: false))).ToDictionary(),
+        };
 
     public static RunDescription Of(AlignPipeline pipeline, bool confidenceAsked) => new()
     {
@@ -38,6 +50,11 @@ internal sealed record RunDescription
                 "the job's description cannot be read; fetch it with the version of ribomesh that submitted it", error);
         }
     }
+
+    /// <summary>That of one named reference.</summary>
+    public RunDescription Of(string name) => References?.GetValueOrDefault(name) is { } own
+        ? own with { ConfidenceAsked = ConfidenceAsked }
+        : throw new RibomeshException($"the job's description lacks reference {name}");
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, StoredJson.Sparse);
 }

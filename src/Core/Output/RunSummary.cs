@@ -28,6 +28,9 @@ internal sealed class RunSummary : ITagged<RunSummary>
     private readonly long[] counts = new long[Tallies.Length];
     private readonly List<Refusal> refusals = [];
 
+    /// <summary>The rows of each named reference.</summary>
+    private readonly SortedDictionary<string, long> rows = new(StringComparer.Ordinal);
+
     public long Records { get; private set; }
 
     public long Aligned { get; private set; }
@@ -53,6 +56,7 @@ internal sealed class RunSummary : ITagged<RunSummary>
         var stored = fields.Custom(4)?.Many(bytes => bytes.Number()) ?? [];
         stored.AsSpan(0, Math.Min(stored.Length, Tallies.Length)).CopyTo(summary.counts);
         summary.refusals.AddRange(fields.Items<Refusal>(5) ?? []);
+        Array.ForEach(fields.Items<Share>(6) ?? [], share => summary.AddRows(share.Reference, share.Rows));
         return summary;
     }
 
@@ -74,6 +78,7 @@ internal sealed class RunSummary : ITagged<RunSummary>
             Array.ForEach(all, bytes.Number);
         });
         fields.Items(5, refusals.ToArray());
+        fields.Items(6, rows.Count == 0 ? null : rows.Select(entry => new Share(entry.Key, entry.Value)).ToArray());
     }
 
     public void Add(RecordResult result)
@@ -82,9 +87,13 @@ internal sealed class RunSummary : ITagged<RunSummary>
         if (result.Placement is { } placement)
         {
             Aligned++;
-            for (var i = 0; i < counts.Length; i++)
+            AddRow(placement, result.Choice);
+            foreach (var other in result.OtherReferences)
             {
-                counts[i] += Tallies[i].Counts(placement) ? 1 : 0;
+                if (other.Placement is { } further)
+                {
+                    AddRow(further, other.Choice);
+                }
             }
 
             return;
@@ -105,6 +114,11 @@ internal sealed class RunSummary : ITagged<RunSummary>
             counts[i] += later.counts[i];
         }
 
+        foreach (var (reference, count) in later.rows)
+        {
+            AddRows(reference, count);
+        }
+
         foreach (var refusal in later.refusals)
         {
             (RefusalOf(refusal.Status) ?? Begin(refusal.Status, refusal.FirstCase)).Count += refusal.Count;
@@ -119,6 +133,11 @@ internal sealed class RunSummary : ITagged<RunSummary>
         if (elapsed is { } time)
         {
             totals.Append(" in ").Append(time.TotalSeconds.ToString("0.0", CultureInfo.InvariantCulture)).Append(" s");
+        }
+
+        if (rows.Count > 0)
+        {
+            totals.Append(": ").AppendJoin(", ", rows.Select(entry => $"{Number(entry.Value)} to {entry.Key}"));
         }
 
         List<string> advice = [];
@@ -147,6 +166,21 @@ internal sealed class RunSummary : ITagged<RunSummary>
         return $"{name}{origin}: {refused.Detail}";
     }
 
+    private void AddRow(Placement placement, ReferenceChoice? choice)
+    {
+        for (var i = 0; i < counts.Length; i++)
+        {
+            counts[i] += Tallies[i].Counts(placement) ? 1 : 0;
+        }
+
+        if (choice is not null)
+        {
+            AddRows(choice.Reference, 1);
+        }
+    }
+
+    private void AddRows(string reference, long count) => rows[reference] = rows.GetValueOrDefault(reference) + count;
+
     private Refusal? RefusalOf(string status) => refusals.Find(refusal => refusal.Status == status);
 
     private Refusal Begin(string status, string firstCase)
@@ -156,6 +190,17 @@ internal sealed class RunSummary : ITagged<RunSummary>
     }
 
     private sealed record Tally(string Phrase, Func<Placement, bool> Counts, string? Advice = null);
+
+    private sealed record Share(string Reference, long Rows) : ITagged<Share>
+    {
+        public static Share Read(TaggedFields fields) => new(fields.Text(1) ?? "", fields.Number(2) ?? 0);
+
+        public void Write(TaggedWriter fields)
+        {
+            fields.Text(1, Reference);
+            fields.Number(2, Rows);
+        }
+    }
 
     private sealed record Refusal(string Status, string FirstCase) : ITagged<Refusal>
     {

@@ -31,9 +31,14 @@ internal sealed class TaxonCounts(CountsDescription? counts, bool dropsChimeras)
     public bool HasCounts { get; private set; } = counts is not null;
 
     /// <summary>The first record's name, if there are records and the table of counts has none of them.</summary>
-    public string? NoneCounted => uncounted.Count > 0 && !isCounted.Contains(true) ? uncounted.First : null;
+    /// <remarks>One of several references may well get only stray records, which must not fail the run.</remarks>
+    public string? NoneCounted => Reference is null && uncounted.Count > 0 && !isCounted.Contains(true) ? uncounted.First : null;
 
-    public static TaxonCounts Of(OutputContext context) => new(context.Run.Analysis.Counts, context.Outputs.TaxonDropChimeras);
+    /// <summary>Set if the records are only those that went to one of several references.</summary>
+    private string? Reference { get; init; }
+
+    public static TaxonCounts Of(OutputContext context) =>
+        new(context.Run.Analysis.Counts, context.Outputs.TaxonDropChimeras) { Reference = context.ReferenceName };
 
     public void Add(RecordResult result)
     {
@@ -100,7 +105,8 @@ internal sealed class TaxonCounts(CountsDescription? counts, bool dropsChimeras)
 
         if (counts is not null && counts.Reads > readsSeen)
         {
-            yield return $"{counts.Reads - readsSeen:N0} of the {counts.Reads:N0} reads of --counts are of sequences that the input lacks, "
+            var cause = Reference is null ? "the input lacks" : $"did not go to {Reference}";
+            yield return $"{counts.Reads - readsSeen:N0} of the {counts.Reads:N0} reads of --counts are of sequences that {cause}, "
                 + "and are left out";
         }
 

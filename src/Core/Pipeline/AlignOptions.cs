@@ -20,7 +20,7 @@ internal enum Lowercase
 /// Everything but the record and the reference that decides a result, for a local run and a cluster job alike. Jobs store it as JSON:
 /// a member may be added, with a default that keeps the old behaviour, but never renamed or removed.
 /// </summary>
-internal sealed record AlignOptions
+internal sealed partial record AlignOptions
 {
     public StrandChoice Strand { get; init; }
 
@@ -86,6 +86,7 @@ internal sealed record AlignOptions
             throw new RibomeshException("--prealigned keeps the rows as they are, so it excludes --primers");
         }
 
+        ValidateReferences();
         Primers?.Validate();
         Method.Validate();
         Analysis.Validate();

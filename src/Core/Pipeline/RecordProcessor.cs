@@ -32,6 +32,9 @@ internal sealed class RecordProcessor
     private readonly PrimerTrimmer? trimmer;
     private byte[] buffer = [];
 
+    // The genes of the present record that other references have won, counted in what its primers leave of it.
+    private Stretch[] foreignGenes = [];
+
     public RecordProcessor(AlignPipeline pipeline)
     {
         (this.pipeline, index, options) = (pipeline, pipeline.Index, pipeline.Options);
@@ -64,10 +67,14 @@ internal sealed class RecordProcessor
         return results;
     }
 
-    public RecordResult Process(SequenceRecord record, RowExclusion? exclude = null)
+    /// <param name="record">The query.</param>
+    /// <param name="exclude">Rows that must not be used.</param>
+    /// <param name="taken">Genes of the record that belong to other references, and are passed over.</param>
+    public RecordResult Process(SequenceRecord record, RowExclusion? exclude = null, Stretch[]? taken = null)
     {
         var abundance = pipeline.Analyser?.Inputs.Counts?.Of(record);
         var cut = record.Fault is null ? trimmer?.Find(record.Residues) : null;
+        foreignGenes = taken is [_, ..] ? Moved(taken, -(cut?.Before ?? 0)) : [];
         var result = Recall(cut?.Amplicon(record) ?? record, exclude, abundance);
         result = cut?.Restore(result, record, options.Lowercase) ?? result;
         return abundance is null ? result : result with { Abundance = abundance };
@@ -81,7 +88,7 @@ internal sealed class RecordProcessor
             return RecordResult.Refused(record, fault.Status, fault.Detail);
         }
 
-        if (exclude is not null || pipeline.Repeats is not { } repeats)
+        if (exclude is not null || foreignGenes.Length > 0 || pipeline.Repeats is not { } repeats)
         {
             return Compute(record, exclude, abundance);
         }
@@ -94,6 +101,8 @@ internal sealed class RecordProcessor
 
         return result;
     }
+
+    private static Stretch[] Moved(Stretch[] genes, int by) => Array.ConvertAll(genes, gene => new Stretch(gene.Start + by, gene.End + by));
 
     private static RowExclusion Either(RowExclusion? one, RowExclusion other) => one is null ? other : row => one(row) || other(row);
 
@@ -156,7 +165,7 @@ internal sealed class RecordProcessor
 
     private Attempt Align(SequenceRecord record, Span<byte> masks, RowExclusion? exclude)
     {
-        if (locator.Locate(masks, exclude) is not [var locus, .. var others])
+        if (locator.Locate(masks, exclude, foreignGenes) is not [var locus, .. var others])
         {
             return Attempt.Refused(locator.HasRelatives || exclude is null ? RecordStatus.NotHomologous : RecordStatus.NoRelatives);
         }

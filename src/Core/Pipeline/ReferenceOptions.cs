@@ -16,6 +16,9 @@ internal sealed partial record ReferenceOptions
 
     public static bool IsValidName(string name) => NamePattern().IsMatch(name);
 
+    /// <summary>A message that concerns one reference.</summary>
+    public static string About(string name, string message) => $"reference {name}: {message}";
+
     [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._-]{0,63}\z")]
     private static partial Regex NamePattern();
 }

@@ -13,5 +13,22 @@ internal sealed record RecordResult(SequenceRecord Query, string Status, string?
     /// <summary>The record's reads, whether it was aligned or not. Null unless the run's table of counts has it.</summary>
     public Abundance? Abundance { get; init; }
 
+    /// <summary>Null unless the run has named references, and one of them has a gene of the record.</summary>
+    public ReferenceChoice? Choice { get; init; }
+
+    /// <summary>
+    /// The results of further references that have a gene of the record, as in an operon. If any is aligned, so is this one. Their
+    /// query and reads are not kept up to date: take them through <see cref="OtherReference"/>.
+    /// </summary>
+    public RecordResult[] OtherReferences { get; init; } = [];
+
     public static RecordResult Refused(SequenceRecord query, string status, string detail) => new(query, status, detail, null, null);
+
+    public RecordResult OtherReference(int place) => OtherReferences[place] with { Query = Query, Abundance = Abundance };
+
+    public RecordResult WithoutConfidence() => Placement is not { Confidence: not null } && OtherReferences.Length == 0 ? this : this with
+    {
+        Placement = Placement is null ? null : Placement with { Confidence = null },
+        OtherReferences = Array.ConvertAll(OtherReferences, other => other.WithoutConfidence()),
+    };
 }

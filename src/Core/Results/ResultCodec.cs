@@ -14,7 +14,7 @@ internal static class ResultCodec
     /// <summary>A result of version 1 starts with a smaller byte, so one file can hold results of both versions.</summary>
     private const byte Marker = 0x80 | Version;
 
-    private const int StatusTag = 1, DetailTag = 2, PlacementTag = 3, FindingsTag = 4, AbundanceTag = 5;
+    private const int StatusTag = 1, DetailTag = 2, PlacementTag = 3, FindingsTag = 4, AbundanceTag = 5, ChoiceTag = 6, OthersTag = 7;
 
     /// <param name="withFamily">False leaves out the relatives, which can outweigh all the rest, where no output shows them.</param>
     public static void Write(ByteWriter bytes, RecordResult result, bool withFamily = true)
@@ -36,6 +36,12 @@ internal static class ResultCodec
 
         fields.Item(FindingsTag, result.Findings);
         fields.Item(AbundanceTag, result.Abundance);
+        fields.Item(ChoiceTag, result.Choice);
+        if (result.OtherReferences.Length > 0)
+        {
+            WriteOtherReferences(fields, result, withFamily);
+        }
+
         bytes.PrefixLength(start);
     }
 
@@ -65,6 +71,17 @@ internal static class ResultCodec
         return new RecordResult(query, status, detail, placement, fields.Item<Findings>(FindingsTag))
         {
             Abundance = fields.Item<Abundance>(AbundanceTag),
+            Choice = fields.Item<ReferenceChoice>(ChoiceTag),
+            OtherReferences = fields.Custom(OthersTag) is { } others ? ReadOtherReferences(others, query) : [],
         };
     }
+
+    private static void WriteOtherReferences(TaggedWriter fields, RecordResult result, bool withFamily) =>
+        fields.Custom(OthersTag, result.OtherReferences, (bytes, others) =>
+        {
+            bytes.Number(others.Length);
+            Array.ForEach(others, other => Write(bytes, other with { Query = result.Query }, withFamily));
+        });
+
+    private static RecordResult[] ReadOtherReferences(ByteReader others, SequenceRecord query) => others.Many(bytes => Read(bytes, query));
 }

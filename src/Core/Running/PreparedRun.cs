@@ -14,15 +14,21 @@ internal sealed class PreparedRun : Run, IDisposable
 {
     private readonly RunFiles files;
 
-    private PreparedRun(OutputContext context, RunFiles files, AlignPipeline pipeline)
-        : base(context) => (this.files, Pipeline) = (files, pipeline);
+    private PreparedRun(OutputContext context, RunFiles files, RunPipelines pipelines)
+        : base(context) => (this.files, Pipelines) = (files, pipelines);
 
-    public AlignPipeline Pipeline { get; }
+    public RunPipelines Pipelines { get; }
+
+    /// <summary>That of the only reference, or of the first.</summary>
+    public AlignPipeline Pipeline => Pipelines.All[0];
 
     public ReferenceIndex Reference => Pipeline.Index;
 
     /// <summary>What hits are rows of: the search database, or else the reference.</summary>
-    public ReferenceIndex Searched => Context.Searched();
+    public ReferenceIndex Searched => files.Indexes.GetValueOrDefault(Attachment.SearchDatabase) ?? Reference;
+
+    /// <summary>The references and search databases, by <see cref="Attachment"/> role.</summary>
+    public IReadOnlyDictionary<string, ReferenceIndex> Indexes => files.Indexes;
 
     /// <summary>The reference's index. Only with <see cref="RunRequest.KeepsFiles"/>.</summary>
     public string ReferenceFile => files.ReferenceFile ?? throw new InvalidOperationException("The run keeps no files.");
@@ -45,14 +51,12 @@ internal sealed class PreparedRun : Run, IDisposable
         Check(request);
         var (outputs, options) = (request.Outputs, request.Outputs.Require(request.Options));
         var files = new RunFiles(request);
-        AlignPipeline? pipeline = null;
+        RunPipelines? pipelines = null;
         try
         {
-            pipeline = new AlignPipeline(files.Reference, options, files.Attachments, files.SearchDatabase);
-            var description = RunDescription.Of(pipeline, confidenceAsked: request.Options.KeepConfidence);
-            var context = new OutputContext(
-                outputs, options, description, () => files.Reference, () => files.SearchDatabase ?? files.Reference);
-            var run = new PreparedRun(context, files, pipeline);
+            pipelines = new RunPipelines(options, files.Attachments, files.Indexes);
+            var description = RunDescription.Of(pipelines, confidenceAsked: request.Options.KeepConfidence);
+            var run = new PreparedRun(new OutputContext(outputs, options, description, role => files.Indexes[role]), files, pipelines);
             foreach (var notice in run.Notices(request))
             {
                 request.Observer.Warn?.Invoke(notice);
@@ -62,7 +66,7 @@ internal sealed class PreparedRun : Run, IDisposable
         }
         catch
         {
-            pipeline?.Dispose();
+            pipelines?.Dispose();
             files.Dispose();
             throw;
         }
@@ -70,25 +74,25 @@ internal sealed class PreparedRun : Run, IDisposable
 
     public void Dispose()
     {
-        Pipeline.Dispose();
+        Pipelines.Dispose();
         files.Dispose();
     }
 
+    /// <summary>What was asked for and no output would show.</summary>
+    private static IEnumerable<string> Idle(OutputOptions outputs, AlignOptions asked, IReadOnlyDictionary<string, string> files) =>
+    [
+        .. OutputChecks.Unshown(outputs, asked.Analysis, files.ContainsKey(Attachment.Taxonomy), files.ContainsKey(Attachment.Counts)),
+        .. OutputChecks.IdleStyle(outputs, asked.Style),
+        .. asked.FileColumn && outputs[OutputTable.Report] is null
+            ? ["no output shows the column of --file-column; add --report"]
+            : Array.Empty<string>(),
+    ];
+
     private List<string> Notices(RunRequest request)
     {
-        List<string> notices = [.. Pipeline.Warnings];
-        if (Planned.Count > 0)
-        {
-            var files = request.Attachments;
-            notices.AddRange(OutputChecks.Unshown(
-                request.Outputs, request.Options.Analysis, files.ContainsKey(Attachment.Taxonomy), files.ContainsKey(Attachment.Counts)));
-            notices.AddRange(OutputChecks.IdleStyle(request.Outputs, Options.Style));
-            if (Options.FileColumn && request.Outputs[OutputTable.Report] is null)
-            {
-                notices.Add("no output shows the column of --file-column; add --report");
-            }
-        }
-
-        return notices;
+        var idle = Planned.Count == 0 ? []
+            : Pipelines.Names.Count == 0 ? Idle(request.Outputs, request.Options, request.Attachments)
+            : Pipelines.Names.SelectMany(name => Idle(request.Outputs, request.Options.Of(name), Attachment.Of(name, request.Attachments)));
+        return [.. Pipelines.Warnings, .. idle.Distinct(), .. Omissions];
     }
 }

@@ -12,10 +12,14 @@ internal class Run
 {
     protected Run(OutputContext context)
     {
+        Context = context = context with { Outputs = context.Outputs.For(context.Options) };
         OutputChecks.RequireFits(context.Outputs, context.Options);
-        OutputChecks.RequireFindings(context.Outputs, context.Run.Analysis);
-        Context = context;
-        Planned = context.Outputs.Planned();
+        foreach (var share in Shares)
+        {
+            OutputChecks.RequireFindings(share.Outputs, share.Run.Analysis);
+        }
+
+        Planned = Mixed?.Planned() ?? context.Outputs.Planned();
     }
 
     public OutputContext Context { get; }
@@ -26,23 +30,27 @@ internal class Run
 
     public List<PlannedOutput> Planned { get; }
 
+    /// <summary>A line for each output that one of the named references cannot have.</summary>
+    public IEnumerable<string> Omissions => Mixed?.Notices() ?? [];
+
+    /// <summary>That of each named reference, or else the run's own.</summary>
+    protected IEnumerable<OutputContext> Shares => Options.References is null ? [Context] : Options.ReferenceNames().Select(Context.Of);
+
+    private MixedOutputs? Mixed => Options.References is null ? null : new MixedOutputs(Context.Outputs, Options, Description);
+
     /// <summary>The outputs of results that a job has stored. It refuses those that would differ from a local run's.</summary>
     /// <param name="computed">The options that the results were made with.</param>
-    /// <param name="reference">Called only for an output that shows reference rows. The index stays the caller's.</param>
-    /// <param name="searchDatabase">Likewise, and only if the run had one.</param>
+    /// <param name="indexOf">As in <see cref="OutputContext"/>. The index stays the caller's.</param>
+    /// <param name="only">A named reference, if the outputs are its own files under the very paths that they have.</param>
     public static Run OfStored(
-        AlignOptions computed,
-        RunDescription description,
-        OutputOptions outputs,
-        Func<ReferenceIndex> reference,
-        Func<ReferenceIndex> searchDatabase)
+        AlignOptions computed, RunDescription description, OutputOptions outputs, Func<string, ReferenceIndex> indexOf, string? only = null)
     {
-        OutputChecks.RequireComputed(outputs, computed);
+        var context = new OutputContext(outputs, computed, description, indexOf);
+        context = only is null ? context : context.Of(only) with { Outputs = outputs };
+        OutputChecks.RequireComputed(outputs, context.Options);
 
         // A small job keeps the confidence unasked, which must not change its outputs.
-        var shown = outputs.Require(computed with { KeepConfidence = description.ConfidenceAsked });
-        var searched = description.Analysis.SearchDatabase ? searchDatabase : reference;
-        return new Run(new OutputContext(outputs, shown, description, reference, searched));
+        return new Run(context with { Options = outputs.Require(context.Options with { KeepConfidence = description.ConfidenceAsked }) });
     }
 
     /// <summary>Creates all the files.</summary>

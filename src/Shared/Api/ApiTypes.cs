@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Ribomesh.Analysis;
 using Ribomesh.Shared.Kinds;
 using Ribomesh.Shared.Protocol;
 
@@ -32,7 +33,10 @@ internal sealed record JobSpec
     /// <summary>The options of the pipeline, as `AlignOptions` stores them.</summary>
     public required JsonElement Options { get; init; }
 
-    /// <summary>Blob ids by the role of the file.</summary>
+    /// <summary>
+    /// Blob ids by the role of the file. With named references each role starts with one's name, as in 16S/taxonomy. Each index is then
+    /// here, under NAME/reference, and <see cref="Reference"/> repeats the first.
+    /// </summary>
     public IReadOnlyDictionary<string, string> Attachments { get; init; } = new Dictionary<string, string>();
 
     /// <summary>The blob id of the `RunDescription`, in JSON, that writers of outputs need. Without one a worker makes it.</summary>
@@ -59,6 +63,9 @@ internal sealed record JobSpec
 
     public static string? ProblemWithPriority(int priority) =>
         priority is < -PriorityLimit or > PriorityLimit ? $"a priority is from {-PriorityLimit} to {PriorityLimit}" : null;
+
+    /// <summary>The blob id of the reference or an attachment.</summary>
+    public string BlobOf(string role) => role == Attachment.Reference ? Reference : Attachments[role];
 
     public static JobSpec From(JobDefinition definition) => new()
     {

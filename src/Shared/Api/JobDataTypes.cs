@@ -66,6 +66,10 @@ internal sealed record OutputSpec
     /// <summary>Whether a taxon table or a page leaves out the reads of chimeras, as after --taxon-drop-chimeras.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool TaxonDropChimeras { get; init; }
+
+    /// <summary>In a job with named references, the one whose file this is. The report and the rejects are those of all.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public string? Reference { get; init; }
 }
 
 /// <summary>How far workers are with an output.</summary>

@@ -26,6 +26,14 @@ internal sealed partial class AlignKind : IJobKind
     public static AlignOptions Computed(AlignOptions options, JobSpec spec, long bases) =>
         spec.Sources.Count > 0 && bases <= ConfidenceKeptUpTo ? options with { KeepConfidence = true } : options;
 
+    /// <summary>The options of a request, whose list of references can then be relied on.</summary>
+    public static AlignOptions Parse(string json)
+    {
+        var options = AlignOptions.FromJson(json);
+        options.ValidateReferences();
+        return options;
+    }
+
     /// <summary>The request for one of a run's outputs.</summary>
     /// <param name="output">Its path may be an s3:// address.</param>
     /// <param name="outputs">All outputs of the run.</param>
@@ -34,7 +42,10 @@ internal sealed partial class AlignKind : IJobKind
     {
         Output = output.Kind.Name,
         File = S3Address.IsOne(output.Path) ? output.Path : Path.GetFileName(output.Path),
-        Format = output.Kind.Name == OutputTable.Alignment ? outputs.AlignmentFormat.ToString().ToLowerInvariant() : null,
+        Reference = output.Reference,
+        Format = output.Kind.Name == OutputTable.Alignment
+            ? (outputs.Format ?? AlignmentFormats.FromPath(output.Path)).ToString().ToLowerInvariant()
+            : null,
         KeepConfidence = shown.KeepConfidence,
         Mothur = outputs.Mothur,
         TaxonRank = outputs.TaxonRank,
@@ -63,8 +74,18 @@ internal sealed partial class AlignKind : IJobKind
         return (outputs, new PlannedOutput(kind, spec.File, kind.Streams(outputs)));
     }
 
+    /// <summary>The options that an output is written under. It refuses one that lacks its reference, or has one without need.</summary>
+    public static AlignOptions OptionsOf(OutputSpec output, AlignOptions job) => (output.Reference, IsShared(output)) switch
+    {
+        (null, false) when job.References is not null => throw new RibomeshException(
+            $"each reference has its own {output.File}; add reference=NAME, with one of {string.Join(", ", job.ReferenceNames())}"),
+        (null, _) => job,
+        (_, true) => throw new RibomeshException($"{output.File} is one file for all references; ask for it without a reference"),
+        (var name, _) => job.Of(name),
+    };
+
     public string CheckOptions(string options, IReadOnlyList<OutputSpec> outputs) =>
-        outputs.Aggregate(AlignOptions.FromJson(options), (needed, output) => Resolve(output).Outputs.Require(needed)).ToJson();
+        outputs.Aggregate(Parse(options), Require).ToJson();
 
     public Rendering Plan(OutputSpec output, string options)
     {
@@ -79,7 +100,7 @@ internal sealed partial class AlignKind : IJobKind
         }
 
         // Whether the job has the confidence depends on its size, which its workers check when they know it.
-        var computed = AlignOptions.FromJson(options) with { KeepConfidence = true };
+        var computed = OptionsOf(output, Parse(options)) with { KeepConfidence = true };
         OutputChecks.RequireFits(outputs, computed);
         OutputChecks.RequireComputed(outputs, computed);
 
@@ -96,6 +117,7 @@ internal sealed partial class AlignKind : IJobKind
         var normal = new OutputSpec
         {
             Output = output.Output,
+            Reference = output.Reference,
             File = output.Output + (Extension().IsMatch(content) ? content : "") + packing,
             Format = isAlignment ? outputs.AlignmentFormat.ToString().ToLowerInvariant() : null,
             KeepConfidence = output.KeepConfidence && isAlignment && !planned.Streams,
@@ -104,6 +126,15 @@ internal sealed partial class AlignKind : IJobKind
             TaxonDropChimeras = outputs.TaxonDropChimeras,
         };
         return Rendering.Of(normal, planned.Streams, destination);
+    }
+
+    private static bool IsShared(OutputSpec output) => Resolve(output).Output.Kind.IsShared;
+
+    /// <summary>Switches on what an output needs.</summary>
+    private static AlignOptions Require(AlignOptions job, OutputSpec output)
+    {
+        var needed = Resolve(output).Outputs.Require(OptionsOf(output, job));
+        return output.Reference is { } name ? job.With(name, needed) : needed;
     }
 
     private static AlignmentFormat? FormatOf(OutputSpec spec) => spec.Format is null

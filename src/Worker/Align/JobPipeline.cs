@@ -1,3 +1,4 @@
+using Ribomesh.Analysis;
 using Ribomesh.Formats.Splitting;
 using Ribomesh.Output;
 using Ribomesh.Pipeline;
@@ -24,8 +25,8 @@ internal sealed class JobPipeline : IDisposable
     private readonly StallWatch stalls;
     private readonly List<string> blobs = [];
     private readonly Tools?[] tools;
-    private ReferenceIndex? index;
-    private AlignPipeline pipeline = null!;
+    private readonly Dictionary<string, ReferenceIndex> references = [];
+    private RunPipelines pipelines = null!;
 
     private JobPipeline(JobSpec spec, AlignOptions options, BlobCache cache, WorkerContext worker)
     {
@@ -33,14 +34,9 @@ internal sealed class JobPipeline : IDisposable
         tools = new Tools[worker.Pool.Threads];
     }
 
-    public ReferenceIndex Reference => pipeline.Index;
+    public RunDescription Description => RunDescription.Of(pipelines, options.KeepConfidence);
 
-    /// <summary>What hits are rows of.</summary>
-    public ReferenceIndex Searched => pipeline.Analyser?.Inputs.Searched ?? Reference;
-
-    public RunDescription Description => RunDescription.Of(pipeline, options.KeepConfidence);
-
-    public IReadOnlyList<string> Warnings => pipeline.Warnings;
+    public IReadOnlyList<string> Warnings => pipelines.Warnings;
 
     /// <param name="spec">The job.</param>
     /// <param name="options">Its options.</param>
@@ -66,6 +62,8 @@ internal sealed class JobPipeline : IDisposable
 
     public static RangeOffset OffsetOf(Lease lease) => new(lease.Offset?.Lines ?? 0, lease.Offset?.Records ?? 0);
 
+    public ReferenceIndex IndexOf(string role) => pipelines.IndexOf(role);
+
     /// <summary>
     /// The frame of results for those records of <paramref name="frame"/> that the lease has, and their text in each output.
     /// </summary>
@@ -87,9 +85,7 @@ internal sealed class JobPipeline : IDisposable
                 ? RecordResult.Refused(record, RecordStatus.Crashed, CrashDetail)
                 : Align(thread, record);
             pages.Write(result);
-            return keepsConfidence || result.Placement is not { Confidence: not null } placement
-                ? result
-                : result with { Placement = placement with { Confidence = null } };
+            return keepsConfidence ? result : result.WithoutConfidence();
         }
     }
 
@@ -102,8 +98,12 @@ internal sealed class JobPipeline : IDisposable
             tool?.Writer.Dispose();
         }
 
-        pipeline?.Dispose();
-        index?.Dispose();
+        pipelines?.Dispose();
+        foreach (var index in references.Values)
+        {
+            index.Dispose();
+        }
+
         blobs.ForEach(cache.Release);
     }
 
@@ -112,11 +112,11 @@ internal sealed class JobPipeline : IDisposable
 
     private Func<SequenceRecord, RecordResult> CreateProcessor()
     {
-        var processor = pipeline.CreateProcessor();
+        var process = pipelines.CreateProcessor();
         return record =>
         {
             FaultHooks.BeforeRecord(record);
-            return processor.Process(record);
+            return process(record);
         };
     }
 
@@ -147,8 +147,13 @@ internal sealed class JobPipeline : IDisposable
 
         try
         {
-            index = ReferenceIndex.Open(reference);
-            pipeline = new AlignPipeline(index, computed, attachments);
+            var named = computed.ReferenceNames().Select(name => Attachment.Of(name, Attachment.Reference));
+            foreach (var role in named.DefaultIfEmpty(Attachment.Reference))
+            {
+                references[role] = ReferenceIndex.Open(role == Attachment.Reference ? reference : attachments[role]);
+            }
+
+            pipelines = new RunPipelines(computed, attachments, references);
         }
         catch (RibomeshException error) when (error.InnerException is not (IOException or UnauthorizedAccessException))
         {

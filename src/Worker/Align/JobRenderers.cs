@@ -53,7 +53,7 @@ internal sealed class JobRenderers(JobSpec spec, AlignOptions options, RunDescri
                 var wanted = rendering.ToOutput();
                 var (outputs, output) = AlignKind.Resolve(wanted);
                 var shown = description with { ConfidenceAsked = description.ConfidenceAsked || wanted.KeepConfidence };
-                var run = Run.OfStored(computed, shown, outputs, () => pipeline().Reference, () => pipeline().Searched);
+                var run = Run.OfStored(computed, shown, outputs, role => pipeline().IndexOf(role), wanted.Reference);
                 renderers[(id, computed.KeepConfidence)] = renderer = new Renderer(id, rendering, run.Context, output, threads);
             }
 

@@ -44,6 +44,8 @@ internal sealed class GeneJudge(IReadOnlyList<LocalModel> references)
     public static bool IsClearLead(int chain, int nextChain, int bases) =>
         chain >= LeastClearChain && chain - nextChain >= LeastClearLead && (chain >= CloseDensity * bases || chain >= 2 * nextChain);
 
+    public int Chain(Claim claim) => Weighers[claim.Reference].Chain(claim.Masks.Span, claim.Strand);
+
     /// <summary>The claims that prevail, in the order of the record. The order in which they are given has no bearing.</summary>
     public List<Award> Decide(IReadOnlyList<Claim> claims)
     {
@@ -109,8 +111,6 @@ internal sealed class GeneJudge(IReadOnlyList<LocalModel> references)
 
         return winners;
     }
-
-    private int Chain(Claim claim) => Weighers[claim.Reference].Chain(claim.Masks.Span, claim.Strand);
 
     private double MatrixBits(Claim claim) => Weighers[claim.Reference].MatrixBits(claim.Masks.Span, claim.Strand);
 }

@@ -58,12 +58,29 @@ internal sealed class GeneLocator
     /// </summary>
     /// <param name="masks">The record as it came.</param>
     /// <param name="exclude">Rows that must not be used.</param>
-    public ReadOnlySpan<Locus> Locate(ReadOnlySpan<byte> masks, RowExclusion? exclude)
+    /// <param name="foreign">Genes of other references. What is found in their place is no copy.</param>
+    public ReadOnlySpan<Locus> Locate(ReadOnlySpan<byte> masks, RowExclusion? exclude, Stretch[]? foreign = null)
     {
         record.Load(masks);
         detector.Begin(exclude);
         loci.Clear();
         unsearched.Push(new Stretch(0, masks.Length));
+        SearchAll();
+        if (foreign is [_, ..])
+        {
+            KeepOutOf(foreign);
+        }
+
+        if (loci.Count > 1)
+        {
+            loci.Sort(static (one, other) => (one.LogEValue, one.Bases.Start).CompareTo((other.LogEValue, other.Bases.Start)));
+        }
+
+        return loci.Count > 0 && detector.Prepare(loci[0].Bases, loci[0].Strand) ? CollectionsMarshal.AsSpan(loci) : [];
+    }
+
+    private void SearchAll()
+    {
         while (unsearched.TryPop(out var stretch))
         {
             if (Detect(ref stretch) is { } detection)
@@ -74,13 +91,17 @@ internal sealed class GeneLocator
                 SearchLater(new Stretch(stretch.Start, locus.Bases.Start));
             }
         }
+    }
 
-        if (loci.Count > 1)
+    private void KeepOutOf(Stretch[] foreign)
+    {
+        loci.RemoveAll(locus => foreign.Any(gene => GeneJudge.AreOneGene(locus.Bases.Start, locus.Bases.End, gene.Start, gene.End)));
+        if (loci.Count == 0)
         {
-            loci.Sort(static (one, other) => (one.LogEValue, one.Bases.Start).CompareTo((other.LogEValue, other.Bases.Start)));
+            // A chain that began in a foreign gene may have had the reference's own in it.
+            new Stretch(0, record.Length).Without(foreign).ForEach(SearchLater);
+            SearchAll();
         }
-
-        return loci.Count > 0 && detector.Prepare(loci[0].Bases, loci[0].Strand) ? CollectionsMarshal.AsSpan(loci) : [];
     }
 
     private void SearchLater(Stretch stretch)

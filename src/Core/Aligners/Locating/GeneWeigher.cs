@@ -19,12 +19,16 @@ internal sealed class GeneWeigher
 
     public GeneWeigher(LocalModel model)
     {
-        family = new FamilyGraph(model.Index, LocalModel.Settings, new NearestRelatives(model.Index, exhaustive: false));
+        family = FamilyFor(model);
         scorer = new LocalScorer(model, family);
     }
 
     /// <summary>Rows that must not be used.</summary>
     public RowExclusion? Exclude { get; set; }
+
+    /// <summary>A family that is chosen alike for every reference, whatever scores the user aligns with.</summary>
+    public static FamilyGraph FamilyFor(LocalModel model) =>
+        new(model.Index, LocalModel.Settings, new NearestRelatives(model.Index, exhaustive: false));
 
     /// <summary>The score of the best chain of gapless matches to the nearest rows. It is cheap, and too low for a remote gene.</summary>
     /// <param name="masks">The bases as they stand in the record.</param>

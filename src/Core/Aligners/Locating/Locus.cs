@@ -24,6 +24,21 @@ internal readonly record struct Stretch(int Start, int End)
         strand is Strand.Reverse or Strand.ReversedOnly ? new(length - End, length - Start) : this;
 
     public Stretch Widened(int margin, Stretch limits) => new(Math.Max(limits.Start, Start - margin), Math.Min(limits.End, End + margin));
+
+    /// <summary>The parts that none of the others covers, in order.</summary>
+    public List<Stretch> Without(IEnumerable<Stretch> others)
+    {
+        List<Stretch> parts = [];
+        var reached = Start;
+        foreach (var other in others.OrderBy(other => other.Start))
+        {
+            parts.Add(new Stretch(reached, Math.Min(other.Start, End)));
+            reached = Math.Max(reached, other.End);
+        }
+
+        parts.Add(new Stretch(reached, End));
+        return parts.FindAll(part => part.Length > 0);
+    }
 }
 
 /// <summary>One copy of the gene in a record.</summary>

@@ -50,10 +50,14 @@ internal sealed class Release(Thresholds thresholds, Curation curation, RowSpool
 
     public SequenceRecord Row(Candidate member) => spool.Record(member.SpoolRow, Width);
 
-    public void ReadReports(IEnumerable<string> paths, StepProgress progress)
+    /// <param name="paths">The reports.</param>
+    /// <param name="reference">The named reference whose lines are taken. Null if the reports have only one.</param>
+    /// <param name="progress">Counts the lines.</param>
+    public void ReadReports(IEnumerable<string> paths, string? reference, StepProgress progress)
     {
         var lists = curation.Lists;
-        foreach (var line in paths.SelectMany(path => ReportLine.Read(path, rulebook.NeededColumns)))
+        var lines = paths.SelectMany(path => ReportLine.Read(path, rulebook.NeededColumns));
+        foreach (var line in ReportLine.OfOneReference(lines, reference))
         {
             Candidates.Add(rulebook.Judge(line));
             foreach (var list in lists)

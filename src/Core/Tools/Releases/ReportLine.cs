@@ -58,6 +58,32 @@ internal sealed class ReportLine
         }
     }
 
+    /// <summary>Without the lines of other named references than this. Null asks that the lines have only one.</summary>
+    public static IEnumerable<ReportLine> OfOneReference(IEnumerable<ReportLine> lines, string? reference)
+    {
+        var seen = new SortedSet<string>(StringComparer.Ordinal);
+        foreach (var line in lines)
+        {
+            var own = line.Text(ReportColumns.ReferenceName);
+            if (own != "" && seen.Add(own) && seen.Count > 1 && reference is null)
+            {
+                throw new RibomeshException(
+                    $"{line.file} has lines of several references, such as {string.Join(" and ", seen)}; choose one with --reference-name");
+            }
+
+            if (own == "" || own == (reference ?? own))
+            {
+                yield return line;
+            }
+        }
+
+        if (reference is not null && !seen.Contains(reference))
+        {
+            var remedy = seen.Count > 0 ? $"it has {string.Join(", ", seen)}" : "leave out --reference-name";
+            throw new RibomeshException($"the report has no line of a reference {reference}; {remedy}");
+        }
+    }
+
     /// <summary>Empty if the report has no such column, or R has written its NA there.</summary>
     public string Text(string column) =>
         columns.TryGetValue(column, out var index) && (column == ReportColumns.Name || !TableNumber.IsMissing(row[index]))
