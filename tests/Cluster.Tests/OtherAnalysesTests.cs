@@ -77,4 +77,19 @@ public class OtherAnalysesTests(SharedUp up) : IClassFixture<SharedUp>
         Assert.Equal(File.ReadAllText(cluster.Scratch["local.jplace"]), File.ReadAllText(cluster.Scratch["job.jplace"]));
         Assert.Equal(File.ReadAllText(cluster.Scratch["local.nwk"]), File.ReadAllText(cluster.Scratch["job.nwk"]));
     }
+
+    [Fact]
+    public async Task A_coding_gene_is_translated_as_in_a_local_run()
+    {
+        var (reference, genes) = (Checkout.PathOf("examples/recA-reference.fasta.gz"), Checkout.PathOf("examples/recA.fasta"));
+        string[] request = ["-r", reference, "-i", genes, "--genetic-code", "11"];
+
+        Tool.Run(cluster.Scratch, ["align", .. request, "-o", "local.fna", "--translation", "local.faa", "--report", "local.tsv"])
+            .Succeeded();
+        var submit = (await cluster.RunAsync(["submit", .. request, "-o", "job.fna", "--report", "job.tsv"])).Succeeded();
+        (await cluster.RunAsync("job", "fetch", submit.Output.Trim(), "--translation", "job.faa")).Succeeded();
+
+        Assert.All(["fna", "faa", "tsv"], ending =>
+            Assert.Equal(File.ReadAllText(cluster.Scratch["local." + ending]), File.ReadAllText(cluster.Scratch["job." + ending])));
+    }
 }

@@ -3,6 +3,7 @@ using Ribomesh.DeNovo.Annealing;
 using Ribomesh.DeNovo.Model;
 using Ribomesh.DeNovo.Pairs;
 using Ribomesh.DeNovo.Reliability;
+using Ribomesh.Numerics;
 
 namespace Ribomesh.DeNovo.Tests;
 

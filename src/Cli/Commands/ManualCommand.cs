@@ -48,8 +48,13 @@ internal static partial class ManualCommand
     private static void WriteReportColumns(TextWriter output)
     {
         // Each stage adds its own switches to the description, so they are found by their type.
-        var everyStage =
-            new AnalysisDescription { LcaFields = ["FIELD"], Counts = new([], 0, 0), Tree = new() { Newick = "", HasTaxa = true } };
+        var everyStage = new AnalysisDescription
+        {
+            LcaFields = ["FIELD"],
+            Counts = new([], 0, 0),
+            Tree = new() { Newick = "", HasTaxa = true },
+            CodonColumns = 0,
+        };
         var members = typeof(AnalysisDescription).GetProperties();
         foreach (var member in members.Where(member => member.CanWrite && member.PropertyType == typeof(bool)))
         {

@@ -17,6 +17,7 @@ internal sealed class AlignFlags
         ("How rows are written", new StyleFlags()),
         ("Placement", new PlacementFlags()),
         ("Methods and their scoring", new MethodFlags()),
+        ("Coding genes", new CodingFlags()),
         ("Classification", new AnalysisFlags()),
         ("Amplicon studies", new AmpliconFlags()),
         ("Placing on a tree", new TreeFlags()),

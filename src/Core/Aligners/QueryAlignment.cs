@@ -44,6 +44,9 @@ internal sealed record QueryAlignment
     /// <summary>The rows used, nearest by k-mers first.</summary>
     public required Relative[] Family { get; init; }
 
+    /// <summary>Null unless the gene was read as codons.</summary>
+    public Translation? Translation { get; init; }
+
     /// <summary>Whether the shifted bases are enough to cost the row about a percent of its identity.</summary>
     public static bool IsDistorted(int shifted, int aligned) => shifted > Math.Max(4, aligned / 100);
 

@@ -18,6 +18,9 @@ internal sealed partial record AnalysisDescription
     /// <summary>Records were cut at their primers.</summary>
     public bool Primers { get; init; }
 
+    /// <summary>The width of the protein alignment. Null if the run has no genetic code.</summary>
+    public int? CodonColumns { get; init; }
+
     /// <summary>Null if the run has no table of counts.</summary>
     public CountsDescription? Counts { get; init; }
 }

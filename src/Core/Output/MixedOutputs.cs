@@ -3,8 +3,8 @@ using Ribomesh.Pipeline;
 namespace Ribomesh.Output;
 
 /// <summary>
-/// Shares a run's outputs among its named references. An output that needs a taxonomy or a tree is written for those that have one.
-/// If none has, it stays with all, and is treated as in a run with one reference.
+/// Shares a run's outputs among its named references. An output that needs a taxonomy, a tree or a genetic code is written for those
+/// that have one. If none has, it stays with all, and is treated as in a run with one reference.
 /// </summary>
 /// <param name="outputs">Those of the whole run.</param>
 /// <param name="options">Likewise.</param>
@@ -33,6 +33,7 @@ internal sealed class MixedOutputs(OutputOptions outputs, AlignOptions options, 
     private string? Lack(OutputKind kind, string name) => kind switch
     {
         { NeedsTree: true } when options.Of(name).Analysis.Tree is null => "--tree",
+        { Name: OutputTable.Translation } when options.Of(name).GeneticCode is null => "--genetic-code",
         { NeedsTaxonomy: true } when run?.Of(name).Analysis.Taxonomy == false => "taxonomy",
         _ => null,
     };

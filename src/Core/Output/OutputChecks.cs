@@ -22,6 +22,13 @@ internal static class OutputChecks
             throw new RibomeshException("--confidence needs the default method, the only one that has probabilities, and not --prealigned");
         }
 
+        if (outputs[OutputTable.Translation] is { } proteins && (options.GeneticCode is null || !AlignmentFormats.MeansFasta(proteins)))
+        {
+            throw new RibomeshException(options.GeneticCode is null
+                ? "--translation needs a run with --genetic-code, such as 11 for bacteria or 5 for the mitochondria of invertebrates"
+                : $"cannot write {proteins}: --translation is written as FASTA; end the name in .faa or .fasta");
+        }
+
         if (outputs.Mothur && options.Style.Alphabet == Alphabet.Rna)
         {
             throw new RibomeshException("--mothur writes T, because mothur reads U as N; leave out --alphabet rna");
@@ -102,6 +109,11 @@ internal static class OutputChecks
             return [];
         }
 
+        if (outputs[OutputTable.Alignment] is null && outputs[OutputTable.Translation] is not null)
+        {
+            return style.Alphabet == Alphabet.Original ? [] : ["--alphabet has no effect without -o"];
+        }
+
         return outputs[OutputTable.Alignment] is null
             ? ["--alphabet, --terminal-gaps and --line-length have no effect without -o"]
             : style.IdleIn(outputs.AlignmentFormat);
@@ -132,7 +144,7 @@ internal static class OutputChecks
 
         foreach (var name in options.ReferenceNames())
         {
-            RequireFits(outputs.Of(name), options.Of(name));
+            RequireFits(new MixedOutputs(outputs, options, run: null).Of(name), options.Of(name));
         }
     }
 }

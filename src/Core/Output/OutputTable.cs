@@ -11,7 +11,7 @@ internal static class OutputTable
     /// <summary>The names of the outputs that other code asks for.</summary>
     public const string Alignment = "output", Report = "report", Rejects = "rejects", Confidence = "confidence", Page = "html";
 
-    public const string Neighbours = "neighbours", TaxonTable = "taxon-table";
+    public const string Neighbours = "neighbours", TaxonTable = "taxon-table", Translation = "translation";
 
     /// <summary>The files get their names from the last to the first: where the alignment is, all the others are.</summary>
     public static IReadOnlyList<OutputKind> All { get; } =
@@ -38,6 +38,8 @@ internal static class OutputTable
             NeedsConfidence = _ => true,
         },
         new("removed", "A row for every run of bases that is left out of a row: .tsv, .csv or .jsonl.", (file, _) => new RemovedSink(file)),
+        new(Translation, "With --genetic-code, the proteins as aligned FASTA. A residue whose frameshift was mended is in lower case.",
+            (file, context) => new TranslationSink(file.Stream, context.Run.Analysis.CodonColumns!.Value, context.Options.Style)),
         new(Page, "One self-contained page about the run, with the worst sequences first.",
             (file, context) => new RunReportSink(
                 file.Stream, context.Run.Width, context.Reference, context.Run.Analysis.Taxonomy ? TaxonCounts.Of(context) : null)

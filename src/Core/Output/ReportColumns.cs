@@ -152,6 +152,22 @@ internal static class ReportColumns
         .. When(
             run.Tree is { HasTaxa: true },
             Text("tree_taxon", result => result.Findings?.Tree?.Taxon, "The lineage of the clade that the query falls into.")),
+        .. When(
+            run.CodonColumns is not null,
+            Integer("frameshifts", result => result.Placement?.Translation?.Frameshifts.Length,
+                "Codons with bases too many or too few: sequencing errors, or signs of a pseudogene."),
+            Integer("stop_codons", result => result.Placement?.Translation?.Stops.Length,
+                "Stop codons once the frameshifts are mended, without the one that ends a complete gene."),
+            Text("frameshift_positions", result => InGene(result, gene => gene.Frameshifts, (shift, start) =>
+                $"{start + shift.Position}:{(shift.Change > 0 ? '+' : '-')}{Math.Abs(shift.Change)}"),
+                "As `POSITION:CHANGE;...`: the first surplus base (`+1`), or the base after a missing one (`-1`), "
+                + "counted as in `removed_bases`."),
+            Text("stop_positions", result => InGene(result, gene => gene.Stops, (stop, start) => $"{start + stop}"),
+                "The first base of each stop codon, counted likewise."),
+            Text("removed_residues", result => result.Placement?.Translation?.Removed is [_, ..] removed ? Describe(removed) : null,
+                "Inserted amino acids that `--translation` has no column for, as `POSITION:RESIDUES;...`, counted from 1 in the protein."),
+            Integer("introns", result => result.Placement?.Translation?.Introns,
+                "Insertions of 50 bases or more that are not whole codons free of stops. They are not translated.")),
     ];
 
     public static string Word(Strand strand) => strand switch
@@ -165,6 +181,20 @@ internal static class ReportColumns
     private static ReportColumn[] When(bool isPresent, params ReportColumn[] columns) => isPresent ? columns : [];
 
     private static string Describe(RemovedBases[] removed) => string.Join(';', removed.Select(run => $"{run.Position + 1}:{run.Letters}"));
+
+    /// <summary>
+    /// A list of what the translation has at bases of the gene. <paramref name="show"/> also gets the gene's first base, from 1.
+    /// </summary>
+    private static string? InGene<T>(RecordResult result, Func<Translation, T[]> select, Func<T, int, string> show)
+    {
+        if (result.Placement is not { Translation: { } translation } placement || select(translation) is not [_, ..] items)
+        {
+            return null;
+        }
+
+        var start = placement.GeneIn(result.Query.Residues.Length).Start.Value + 1;
+        return string.Join(';', items.Select(item => show(item, start)));
+    }
 
     private static string? EachHit(RecordResult result, Func<SearchHit, string> show) =>
         result.Findings?.Hits is { } hits ? string.Join(' ', hits.Select(show)) : null;

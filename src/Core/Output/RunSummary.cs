@@ -23,6 +23,8 @@ internal sealed class RunSummary : ITagged<RunSummary>
             "Only the best copy in a record is aligned; the report's further_copies column names the records that have more."),
         new("with none of the primers", placement => placement.Primers == PrimersFound.None,
             "Records without a primer are left whole. Check that --primers gives both from 5' to 3', the forward one first."),
+        new("with a frameshift", placement => placement.Translation?.Frameshifts.Length > 0),
+        new("with a stop codon", placement => placement.Translation?.Stops.Length > 0),
     ];
 
     private readonly long[] counts = new long[Tallies.Length];

@@ -58,6 +58,9 @@ internal sealed partial record AlignOptions
     /// <summary>Cuts each record at these primers before anything else looks at it. Null leaves it whole.</summary>
     public PrimerOptions? Primers { get; init; }
 
+    /// <summary>Aligns by codons and translates, by the table of NCBI with this number. Null takes the gene as not coding.</summary>
+    public int? GeneticCode { get; init; }
+
     public ScoringSettings Scoring { get; init; } = new();
 
     public MethodOptions Method { get; init; } = new();
@@ -87,6 +90,11 @@ internal sealed partial record AlignOptions
         }
 
         ValidateReferences();
+        if (GeneticCode is { } number && Sequences.GeneticCode.Of(number) is var code && Method.Kind != AlignmentMethod.Poa)
+        {
+            throw new RibomeshException($"genetic code {code} needs the default method");
+        }
+
         Primers?.Validate();
         Method.Validate();
         Analysis.Validate();

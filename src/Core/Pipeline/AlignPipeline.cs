@@ -1,3 +1,4 @@
+using Ribomesh.Aligners.Codons;
 using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
@@ -28,6 +29,7 @@ internal sealed class AlignPipeline : IDisposable
     {
         options.Validate();
         (Index, Options) = (index, options);
+        Coding = options.GeneticCode is { } code ? new CodingReference(index, GeneticCode.Of(code)) : null;
 
         // If the default aligner only finds the gene, it needs nothing that is learnt, which takes a moment if the index lacks it.
         var placesBases = options is { Prealigned: false, Method.Kind: AlignmentMethod.Poa };
@@ -63,14 +65,20 @@ internal sealed class AlignPipeline : IDisposable
 
     public AlignOptions Options { get; }
 
-    public AnalysisDescription Description =>
-        (Analyser?.Description ?? AnalysisDescription.None) with { Primers = Options.Primers is not null };
+    public AnalysisDescription Description => (Analyser?.Description ?? AnalysisDescription.None) with
+    {
+        Primers = Options.Primers is not null,
+        CodonColumns = Coding?.Columns.Count,
+    };
 
     /// <summary>What the user should know about the reference and the attachments, such as taxonomy names that match no row.</summary>
-    public IReadOnlyList<string> Warnings => [.. SuspectRows.Warnings(Index), .. Analyser?.Warnings ?? []];
+    public IReadOnlyList<string> Warnings => [.. SuspectRows.Warnings(Index), .. Coding?.Warnings ?? [], .. Analyser?.Warnings ?? []];
 
     /// <summary>Null if no stage follows alignment.</summary>
     public Analyser? Analyser { get; }
+
+    /// <summary>Null without a genetic code.</summary>
+    public CodingReference? Coding { get; }
 
     public ScoringModel Model { get; }
 

@@ -73,6 +73,7 @@ internal sealed class PlacementBuilder(ReferenceIndex index, AlignOptions option
             LongestInsertion = LongestRun(alignment.Inserted),
             Shifted = alignment.Shifted,
             Family = alignment.Family,
+            Translation = alignment.Translation,
         };
     }
 

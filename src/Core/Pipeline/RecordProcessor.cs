@@ -1,4 +1,5 @@
 using Ribomesh.Aligners;
+using Ribomesh.Aligners.Codons;
 using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
@@ -23,6 +24,7 @@ internal sealed class RecordProcessor
 
     // Aligns instead of the default aligner, once the gene is located.
     private readonly IAligner? chosen;
+    private readonly CodonAligner? codons;
     private readonly GeneLocator locator;
     private readonly RowEnds rowEnds;
     private readonly ContainedQueries contained;
@@ -38,7 +40,9 @@ internal sealed class RecordProcessor
     public RecordProcessor(AlignPipeline pipeline)
     {
         (this.pipeline, index, options) = (pipeline, pipeline.Index, pipeline.Options);
-        var insertion = options.Method.Insertion;
+
+        // In a coding gene only whole codons are pushed aside, which is left to their aligner.
+        var insertion = pipeline.Coding is null ? options.Method.Insertion : InsertionPolicy.Remove;
         aligner = new PoaAligner(index, pipeline.Model, new NearestRelatives(index, options.ExhaustiveFamilySearch), insertion);
         chosen = options.Method switch
         {
@@ -49,6 +53,7 @@ internal sealed class RecordProcessor
         };
         var strands = options.Prealigned ? StrandChoice.Forward : options.Strand;
         locator = new GeneLocator(pipeline.LocalModel, aligner.LocatingGraph, strands);
+        codons = pipeline.Coding is { } coding ? new CodonAligner(coding, chosen as PoaAligner ?? aligner, options.Method.Insertion) : null;
         rowEnds = new RowEnds(index, options.Overhang, insertion, isPublishedMethod: options.Method.Kind != AlignmentMethod.Poa);
         contained = new ContainedQueries(index);
         placements = new PlacementBuilder(index, options);
@@ -184,6 +189,7 @@ internal sealed class RecordProcessor
             return Attempt.Refused(RecordStatus.NoRelatives);
         }
 
+        result = codons?.Realign(masks[gene.Range], result) ?? result;
         var own = chosen is null ? result : alignment;
         var foreignEnds = (before + own.Head, after + own.Tail);
         var row = rowEnds.Place(result, before, after);
@@ -244,6 +250,7 @@ internal sealed class RecordProcessor
             Tail = masks.Length - gene.End,
             Quality = aligner.Quality(masks[gene.Range], columns.AsSpan(gene.Range), insertions: 0),
             Family = aligner.Graph.Family.Relatives(),
+            Translation = codons?.Translate(masks[gene.Range], columns.AsSpan(gene.Range), aligner.Graph.Family.Relatives()),
         };
         var placement = placements.Build(record, masks, Strand.Forward, kept, loci.IsEmpty ? null : Describe(loci[0], loci.Length - 1));
         return new Attempt(placement, loci.IsEmpty ? (masks.Length, 0) : (kept.Head, kept.Tail));

@@ -102,6 +102,9 @@ internal sealed record Placement : ITagged<Placement>
     /// <summary>Null unless the run cuts records at their primers.</summary>
     public PrimersFound? Primers { get; init; }
 
+    /// <summary>Null unless the run has a genetic code, and the gene could be read.</summary>
+    public Translation? Translation { get; init; }
+
     /// <summary>Whether the row reads the record from its last base to its first.</summary>
     public bool IsBackwards => Strand is Strand.Reverse or Strand.ReversedOnly;
 
@@ -149,6 +152,7 @@ internal sealed record Placement : ITagged<Placement>
         Family = fields.Custom(19)?.Many(Relative.Read) ?? [],
         Gene = fields.Item<GeneLocation>(20),
         Primers = (PrimersFound?)fields.Int(30),
+        Translation = fields.Item<Translation>(40),
     };
 
     public void Write(TaggedWriter fields)
@@ -178,5 +182,6 @@ internal sealed record Placement : ITagged<Placement>
         fields.Custom(19, Family, Relative.WriteAll);
         fields.Item(20, Gene);
         fields.Number(30, (int?)Primers);
+        fields.Item(40, Translation);
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ribomesh.DeNovo.Pairs;
+using Ribomesh.Numerics;
 
 namespace Ribomesh.DeNovo.Annealing;
 

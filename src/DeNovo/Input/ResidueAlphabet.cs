@@ -29,7 +29,7 @@ internal sealed class ResidueAlphabet
 
     public static ResidueAlphabet Nucleotides { get; } = new("ACGT");
 
-    public static ResidueAlphabet AminoAcids { get; } = new("ACDEFGHIKLMNPQRSTVWY");
+    public static ResidueAlphabet AminoAcids { get; } = new(AminoAcid.Letters);
 
     public int Size { get; }
 

@@ -20,7 +20,10 @@ public sealed class PartWriterTests
     {
         using var scratch = new Scratch();
         var outputs = new OutputOptions { Mothur = mothur };
-        foreach (var kind in OutputTable.All.Where(kind => kind.Description is not null && kind.Streams(outputs)))
+
+        // The example is not a coding gene.
+        var kinds = OutputTable.All.Where(kind => kind.Description is not null && kind.Name != OutputTable.Translation);
+        foreach (var kind in kinds.Where(kind => kind.Streams(outputs)))
         {
             var isAlignment = kind.Name == OutputTable.Alignment;
             outputs = outputs.With(kind.Name, scratch[kind.Name + (isAlignment ? ".fasta" + Path.GetExtension(extension) : extension)]);

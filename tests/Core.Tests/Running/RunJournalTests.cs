@@ -34,6 +34,15 @@ public sealed class RunJournalTests : IDisposable
         Shifted = 10,
         Gene = new GeneLocation(3, 40, -12.5f, 2),
         Primers = PrimersFound.Both,
+        Translation = new Translation
+        {
+            Residues = "Mk*"u8.ToArray(),
+            Columns = [0, 2, 300],
+            Removed = [new RemovedBases(1, "W")],
+            Frameshifts = [new Frameshift(4, -2), new Frameshift(9, 1)],
+            Stops = [0, 12],
+            Introns = 3,
+        },
         Family = [new Relative(11, 12, 0.13f)],
     }, null);
 
@@ -55,7 +64,15 @@ public sealed class RunJournalTests : IDisposable
             var isUnset = value is null or ICollection { Count: 0 }
                 || (value is ValueType && value.Equals(Activator.CreateInstance(value.GetType())));
             Assert.False(isUnset, $"give {member.Name} a value in this test, and a tag in Placement");
-            Assert.Equal(value, member.GetValue(decoded));
+            if (value is Translation)
+            {
+                // A record compares its arrays by reference.
+                Assert.Equivalent(value, member.GetValue(decoded), strict: true);
+            }
+            else
+            {
+                Assert.Equal(value, member.GetValue(decoded));
+            }
         }
     }
 
@@ -66,7 +83,7 @@ public sealed class RunJournalTests : IDisposable
 
         var result = Assert.Single(Replay([Full.Query]));
 
-        Assert.Equivalent(Full.Placement! with { Gene = null, Primers = null }, result.Placement);
+        Assert.Equivalent(Full.Placement! with { Gene = null, Primers = null, Translation = null }, result.Placement);
     }
 
     [Fact]

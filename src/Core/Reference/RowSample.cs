@@ -1,6 +1,4 @@
-using Ribomesh.Reference;
-
-namespace Ribomesh.Analysis;
+namespace Ribomesh.Reference;
 
 /// <summary>The rows that a stage calibrates itself on. Their number is fixed, so start-up does not grow with the reference.</summary>
 internal static class RowSample

@@ -1,4 +1,4 @@
-namespace Ribomesh.DeNovo;
+namespace Ribomesh.Numerics;
 
 /// <summary>The heaviest chain among weighted points in which both coordinates increase, by a Fenwick tree of prefix maxima.</summary>
 internal static class HeaviestChain
