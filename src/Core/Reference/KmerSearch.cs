@@ -9,6 +9,9 @@ internal sealed class KmerSearch(ReferenceIndex index, bool exhaustive = false)
     /// <summary>In a large reference, the rows whose signatures are compared, beyond twice the number wanted.</summary>
     private const int ScannedRows = 2000;
 
+    /// <summary>With this many k-mers a query ranks the groups so surely that half as many rows are enough for its family.</summary>
+    private const int LongQuery = 800;
+
     /// <summary>A sample of about this many k-mers ranks rows nearly as all do, because neighbouring k-mers overlap.</summary>
     private const int SampleSize = 240;
 
@@ -67,7 +70,7 @@ internal sealed class KmerSearch(ReferenceIndex index, bool exhaustive = false)
             return counter.Best(count, exclude);
         }
 
-        var hits = SearchGroups(query, count, exclude);
+        var hits = SearchGroups(query, count, stride > 1 && kmerCount >= LongQuery ? ScannedRows / 2 : ScannedRows, exclude);
         if (!exhaustive || count == 0)
         {
             return hits;
@@ -80,12 +83,12 @@ internal sealed class KmerSearch(ReferenceIndex index, bool exhaustive = false)
         return best.Of(exact.CountAll(query, rivals, Counted), count, Counted, null, exclude);
     }
 
-    private Span<KmerHit> SearchGroups(ReadOnlySpan<int> query, int count, RowExclusion? exclude)
+    private Span<KmerHit> SearchGroups(ReadOnlySpan<int> query, int count, int scannedRows, RowExclusion? exclude)
     {
         // Exclusions can empty the nearest groups, and then the search goes further out.
         count = Math.Min(count, index.RowCount);
         var groupSize = index.RowCount / index.Kmers.Leaders.Length;
-        for (var budget = ScannedRows + 2L * count; ; budget *= 4)
+        for (var budget = scannedRows + 2L * count; ; budget *= 4)
         {
             var rows = (int)Math.Min(budget, index.RowCount);
             var leaders = counter.Best(16 + 4 * (rows / groupSize));

@@ -46,6 +46,22 @@ public sealed class SearchTests
     }
 
     [Fact]
+    public void A_long_query_finds_its_own_row_in_a_grouped_reference_though_most_signatures_are_only_sampled()
+    {
+        var random = new Random(6);
+        var rows = Simulated.Family(random, 1000, 1400, 0.04);
+        using var index = Index(rows, leaderLimit: 64);
+        var search = new KmerSearch(index);
+        for (var row = 0; row < rows.Count; row += 25)
+        {
+            var (same, changed) = (Simulated.Masks(rows[row]), Simulated.Masks(Simulated.Mutate(random, rows[row], 0.01)));
+            Assert.Contains(search.Promising(same, 20).ToArray(), hit => hit.Row == row && hit.Shared == search.Counted);
+            Assert.Contains(search.Promising(changed, 20).ToArray(), hit => hit.Row == row);
+            Assert.Equal(20, search.Promising(same, 20, other => other % 25 == 0).ToArray().Count(hit => hit.Row % 25 != 0));
+        }
+    }
+
+    [Fact]
     public void Rows_are_compared_as_a_walk_along_the_columns_would()
     {
         for (var seed = 0; seed < 100; seed++)
