@@ -19,6 +19,9 @@ internal sealed class PoaAligner : IAligner
     /// <summary>An anchored base is wrong about this seldom, when the curator made a choice that no relative shows.</summary>
     private const float AnchoredConfidence = 0.999f;
 
+    /// <summary>A base between two anchors on one diagonal is on that diagonal about this often.</summary>
+    private const float BridgedConfidence = 0.97f;
+
     /// <summary>
     /// Below this identity to the nearest row, matches get a bonus that grows to a quarter. The scores suit near relatives, and would
     /// rather leave a whole domain of 18S unaligned than place it among bacteria. Without proof of homology it would align junk too.
@@ -40,7 +43,7 @@ internal sealed class PoaAligner : IAligner
     private readonly ConfidenceEstimator estimator;
     private readonly Posteriors posteriors = new();
     private readonly SecondPass secondPass;
-    private readonly int anchorTrim;
+    private readonly int anchorTrim, longestBridge;
     private readonly float share;
     private readonly PoaAligner[] advisors;
     private readonly List<Window> windows = [];
@@ -59,7 +62,7 @@ internal sealed class PoaAligner : IAligner
         roomMaker = new RoomMaker(decoder, InsertionBudget.Of(index), index.Width);
         secondPass = new SecondPass(index, model, solver);
         estimator = new ConfidenceEstimator(model.Confidence);
-        (anchorTrim, share) = (model.Plan.AnchorTrim, model.Share);
+        (anchorTrim, longestBridge, share) = (model.Plan.AnchorTrim, model.Plan.Shortcuts.LongestBridge, model.Share);
         advisors = Array.ConvertAll(model.Advisors, other => new PoaAligner(index, other, finder, insertion));
     }
 
@@ -190,13 +193,26 @@ internal sealed class PoaAligner : IAligner
             solver.Solve(GraphOf(i), query, windows[i], posteriors);
         }
 
-        var columnOfSlot = index.Columns.ColumnOfSlot;
-        foreach (var (start, end, diagonal) in anchors)
+        for (var i = 0; i < anchors.Length; i++)
         {
-            posteriors.Fix(start, graph.Backbone.Slots.AsSpan(start + diagonal, end - start), columnOfSlot, AnchoredConfidence);
+            if (i > 0 && IsBridged(anchors[i - 1], anchors[i]))
+            {
+                Fix(new Anchor(anchors[i - 1].End, anchors[i].Start, anchors[i].Diagonal), BridgedConfidence);
+            }
+
+            Fix(anchors[i], AnchoredConfidence);
         }
 
         secondPass.Improve(query, graph, windows, windowGraphs, posteriors);
+    }
+
+    private bool IsBridged(Anchor left, Anchor right) =>
+        left.Diagonal == right.Diagonal && right.Start - left.End is > 0 and var between && between <= longestBridge;
+
+    private void Fix(Anchor bases, float confidence)
+    {
+        var slots = graph.Backbone.Slots.AsSpan(bases.Start + bases.Diagonal, bases.End - bases.Start);
+        posteriors.Fix(bases.Start, slots, index.Columns.ColumnOfSlot, confidence);
     }
 
     private void ListWindows(ReadOnlySpan<Anchor> anchors, int length)
@@ -219,7 +235,10 @@ internal sealed class PoaAligner : IAligner
         for (var i = 1; i < anchors.Length; i++)
         {
             var (left, right) = (anchors[i - 1], anchors[i]);
-            windows.Add(new Window(left.End - 1, right.Start, left.End - 1 + left.Diagonal, right.Start + right.Diagonal, false, false));
+            if (!IsBridged(left, right))
+            {
+                windows.Add(new Window(left.End - 1, right.Start, left.End - 1 + left.Diagonal, right.Start + right.Diagonal, false, false));
+            }
         }
 
         var (last, position) = (anchors[^1].End - 1, anchors[^1].End - 1 + anchors[^1].Diagonal);

@@ -30,6 +30,7 @@ internal sealed record Shortcuts
         AnchorSlack = 6,
         DisputeMargin = 2,
         LeastBand = 4,
+        LongestBridge = 24,
     };
 
     /// <summary>For a near query: the share of <see cref="ScoringSettings.FamilySize"/> that is searched for.</summary>
@@ -49,6 +50,9 @@ internal sealed record Shortcuts
 
     /// <summary>The bases that anchors leave free on each side of a disputed column.</summary>
     public int DisputeMargin { get; init; } = 4;
+
+    /// <summary>Up to this many bases between two anchors on one diagonal stay on that diagonal, without a matrix.</summary>
+    public int LongestBridge { get; init; }
 
     /// <summary>The lanes that a window's band starts with on each side.</summary>
     public int LeastBand { get; init; } = 8;
