@@ -16,7 +16,7 @@ internal sealed unsafe class GroupScanner(ReferenceIndex index)
     /// <summary>The start of a signature that serves as a sample has at least this many of the query's bits.</summary>
     private const int SampledBits = 200;
 
-    /// <summary>For each row wanted, this many of the sample's best are compared whole. So are all that tie with the last of them.</summary>
+    /// <summary>For each row wanted, this many of the sample's best are compared whole, with all that tie with the last.</summary>
     private const int ShortlistFactor = 4, ShortestShortlist = 128;
 
     /// <summary>A signature is asked for from memory this many rows ahead of its turn.</summary>

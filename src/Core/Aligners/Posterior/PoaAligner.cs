@@ -94,7 +94,7 @@ internal sealed class PoaAligner : IAligner
 
     public QueryAlignment? Align(ReadOnlySpan<byte> query, RowExclusion? exclude) => graph.Prepare(query, exclude) ? Finish(query) : null;
 
-    /// <summary>Prepares <see cref="Graph"/> for the gene that <see cref="LocatingGraph"/> is prepared for. Mostly the two are one.</summary>
+    /// <summary>Prepares <see cref="Graph"/> for the gene that was located, unless that is done already.</summary>
     public bool TakeOver(ReadOnlySpan<byte> gene, RowExclusion? exclude) => LocatingGraph == graph || graph.Prepare(gene, exclude);
 
     /// <summary>Aligns the query that <see cref="Graph"/> was prepared for. Returns null if no base matches any column.</summary>
@@ -237,7 +237,8 @@ internal sealed class PoaAligner : IAligner
             var (left, right) = (anchors[i - 1], anchors[i]);
             if (!IsBridged(left, right))
             {
-                windows.Add(new Window(left.End - 1, right.Start, left.End - 1 + left.Diagonal, right.Start + right.Diagonal, false, false));
+                var (from, to) = (left.End - 1, right.Start);
+                windows.Add(new Window(from, to, from + left.Diagonal, to + right.Diagonal, false, false));
             }
         }
 
