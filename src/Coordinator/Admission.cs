@@ -37,6 +37,10 @@ internal sealed partial class Admission(
     /// <summary>A cluster role that tells the other coordinators which store this one uses.</summary>
     public static string StoreRole(StoreSetup store) => $"store-{store.Id}";
 
+    /// <summary>Where a coordinator that is listening can be reached.</summary>
+    public static Uri UrlOf(IServer server, NodeSettings settings) =>
+        WebSetup.AdvertisedUrl(settings, new Uri(server.Features.GetRequiredFeature<IServerAddressesFeature>().Addresses.First()).Port);
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         system.ActorOf(Props.Create(() => new StoreWitness(store.Store, journal)), StoreWitness.Name);
@@ -55,8 +59,7 @@ internal sealed partial class Admission(
             return;
         }
 
-        var port = new Uri(server.Features.GetRequiredFeature<IServerAddressesFeature>().Addresses.First()).Port;
-        var url = WebSetup.AdvertisedUrl(settings, port);
+        var url = UrlOf(server, settings);
         var registry = ActorRegistry.For(system);
         var (jobs, catalog) = (registry.Get<JobActor>(), registry.Get<CatalogActor>());
         entities.Connect(system.ActorOf(Props.Create(() => new GatewayActor(url, jobs, catalog)), Roles.Gateway));

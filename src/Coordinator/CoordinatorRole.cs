@@ -1,3 +1,4 @@
+using System.Net;
 using Akka.Hosting;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
@@ -8,6 +9,7 @@ using Ribomesh.Coordinator.Http;
 using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Coordinator.Monitoring;
 using Ribomesh.Coordinator.Storage;
+using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Hosting;
 
 namespace Ribomesh.Coordinator;
@@ -22,6 +24,30 @@ internal sealed class CoordinatorRole(NodeSettings settings, IOptionFlags flags)
     public IEnumerable<string> Names => [Roles.Coordinator, Admission.StoreRole(store)];
 
     public Task PrepareAsync(Action<string> warn, CancellationToken token) => store.OpenAsync(journal, warn, token);
+
+    /// <summary>Stores a reference from local files and names it, between <see cref="PrepareAsync"/> and the node's start.</summary>
+    public async Task AddReferenceAsync(
+        string name, ReferenceSpec spec, IEnumerable<(string Blob, string Path)> files, CancellationToken token)
+    {
+        var services = new ServiceCollection().AddLogging(logging => NodeLogging.Configure(logging, settings));
+        store.AddServices(services);
+        await using var provider = services.BuildServiceProvider();
+        var blobs = provider.GetRequiredService<BlobStore>();
+        foreach (var (blob, path) in files)
+        {
+            try
+            {
+                await blobs.RequireAsync(blob, token);
+            }
+            catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
+            {
+                await using var content = File.OpenRead(path);
+                await blobs.PutAsync(blob, content, token);
+            }
+        }
+
+        await provider.GetRequiredService<NamedReferences>().AddAsync(name, spec, replace: true, token);
+    }
 
     public void AddServices(IServiceCollection services)
     {
@@ -43,6 +69,7 @@ internal sealed class CoordinatorRole(NodeSettings settings, IOptionFlags flags)
             .AddSingleton<PlainJobRoute>()
             .AddSingleton<OutputDownloads>()
             .AddSingleton<LocalRendering>()
+            .AddSingleton<FileList>()
             .AddSingleton<FileRoutes>()
             .AddSingleton<JobAudit>()
             .AddSingleton<StrayFiles>()

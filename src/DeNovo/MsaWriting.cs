@@ -13,6 +13,16 @@ internal static class MsaWriting
     /// <summary>The measures as tables and Stockholm files name them, in the order of <see cref="Measure"/>.</summary>
     private static readonly string[] Names = ["accuracy", "sensitivity", "specificity", "certainty", "consistency"];
 
+    /// <summary>What the page says of each, in the same order.</summary>
+    private static readonly string[] Meanings =
+    [
+        "How likely a residue is placed rightly against the other sequences, whether beside a residue or beside a gap.",
+        "The share of a residue's true counterparts in other sequences that are in its column. It is low where too little is aligned.",
+        "The share of the other residues in its column that are its true counterparts. It is low where too much is aligned.",
+        "How far the chosen place is ahead of the best other place. At 0, another place is at least as likely.",
+        "How likely the chosen place is, against the likeliest one. It is low where the comparisons of single pairs disagree.",
+    ];
+
     /// <summary>In Stockholm, accuracy has the customary tags PP and PP_cons, and the other measures their names.</summary>
     public static void WriteRows(MultipleAlignment alignment, Stream stream, AlignmentFormat format, RowStyle style, Action<string> warn)
     {
@@ -88,7 +98,10 @@ internal static class MsaWriting
     public static void WritePage(MultipleAlignment alignment, Stream stream, Measure first)
     {
         var measures = Enum.GetValues<Measure>().OrderBy(measure => measure != first).Select(measure => new ViewerMeasure(
-            measure.ToString(), [.. alignment.Rows.Select(row => row.Measures[(int)measure])], alignment.ColumnMeasures![(int)measure]));
+            measure.ToString(), [.. alignment.Rows.Select(row => row.Measures[(int)measure])], alignment.ColumnMeasures![(int)measure])
+        {
+            Meaning = Meanings[(int)measure],
+        });
         var subtitle = $"{alignment.Rows.Count:N0} sequences in {alignment.Width:N0} columns";
         AlignmentViewer.WritePage(stream, "Ribomesh alignment", subtitle, [.. alignment.Rows.Select(row => row.Record)], [.. measures]);
     }

@@ -45,7 +45,10 @@ public class BucketJobTests
         var ended = await cluster.WaitForJobAsync(job, "its end", status => status.State != JobState.Running);
         Assert.Equal(JobState.Completed, ended.State);
         Assert.Equal(["s3://bucket/in/run/a b.fasta", "s3://bucket/in/run/c.fasta", "reads.fasta"], ended.Inputs);
-        string[] local = ["align", .. flags, "reads.fasta", "reads.fasta", .. Outputs("local-"), "--rejects", "local-rejects.fasta"];
+
+        // The page names its inputs, by the last step of their paths or addresses.
+        string[] copies = [cluster.Scratch.Write("a b.fasta", reads), cluster.Scratch.Write("c.fasta", reads), "reads.fasta"];
+        string[] local = ["align", .. flags[..3], .. copies, .. Outputs("local-"), "--rejects", "local-rejects.fasta"];
         Tool.Run(cluster.Scratch, local).Succeeded();
         (await cluster.RunAsync("job", "fetch", job, "--rejects", "s3://bucket/out/rejects.fasta")).Succeeded();
         foreach (var name in (string[])[.. names, "rejects.fasta"])

@@ -22,7 +22,11 @@ internal static class UpCommand
     public static Command Create() => NodeCommand
         .Create("up", NodeKinds.Up, "Run a whole cluster in one process. Started again on the same folder, it resumes its jobs.")
         .WithExamples(
-            "ribomesh up", "# So that workers can join it with --seeds 127.0.0.1:4053", "ribomesh up --data /srv/ribomesh --port 4053");
+            "ribomesh up",
+            "# With a web page on which to paste sequences, at http://127.0.0.1:8420/",
+            "ribomesh up -r reference.fasta --taxonomy reference.tax",
+            "# So that workers can join it with --seeds 127.0.0.1:4053",
+            "ribomesh up --data /srv/ribomesh --port 4053");
 }
 
 internal static class SeedCommand
@@ -59,17 +63,25 @@ internal static class NodeCommand
         var command = new Command(name, description);
         var reader = new NodeSettingsReader(kind);
         reader.AddTo(command);
-        command.SetAction((parsed, stop) => RunAsync(kind, Exposure.Check(reader.Read(parsed), usesApi: kind != NodeKinds.Seed), stop));
+        var reference = kind == NodeKinds.Up ? new StartingReference() : null;
+        reference?.AddTo(command);
+        command.SetAction((parsed, stop) =>
+        {
+            var settings = Exposure.Check(reader.Read(parsed), usesApi: kind != NodeKinds.Seed);
+            return RunAsync(kind, settings, coordinator => reference?.RoleFor(parsed, coordinator, settings), stop);
+        });
         return command;
     }
 
-    private static async Task<int> RunAsync(NodeKinds kind, NodeSettings settings, CancellationToken stop)
+    private static async Task<int> RunAsync(
+        NodeKinds kind, NodeSettings settings, Func<CoordinatorRole, INodeRole?> startingReference, CancellationToken stop)
     {
         using var coordinator = kind is NodeKinds.Coordinator or NodeKinds.Up ? new CoordinatorRole(settings, new QueryFlags()) : null;
         INodeRole?[] roles =
         [
             kind is NodeKinds.Seed or NodeKinds.Up ? new SeedRole(settings) : null,
             coordinator,
+            coordinator is null ? null : startingReference(coordinator),
 #if PBM
             coordinator is null ? null : new Operations.PbmRole(settings),
 #endif

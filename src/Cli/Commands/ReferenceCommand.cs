@@ -1,13 +1,10 @@
 using System.CommandLine;
-using Ribomesh.Analysis;
 using Ribomesh.Cli;
 using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Jobs;
 using Ribomesh.Cli.Operations;
 using Ribomesh.Cli.Terminal;
-using Ribomesh.Pipeline;
-using Ribomesh.Running;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Storage;
 
@@ -18,19 +15,10 @@ namespace Ribomesh.Cli.Commands;
 internal sealed class ReferenceCommand
 {
     private readonly Argument<string> name = NameArgument();
-    private readonly Option<string> reference = Flag.Reference();
-    private readonly Option<string> note =
-        new("--note") { Description = "A line to show in the list, such as its source.", HelpName = "TEXT" };
+    private readonly NamedReferenceFlags files = new(Flag.Reference());
     private readonly Option<bool> replace = Flag.Switch("--replace", "Give a name that is in use these files. Existing jobs keep theirs.");
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
-
-    private readonly Dictionary<string, Option<string>> attachments = new()
-    {
-        [Attachment.Taxonomy] = Flag.File("--taxonomy", "Lineages, with which jobs classify unless they say otherwise."),
-        [Attachment.SearchDatabase] = Flag.File("--search-db", "An alignment or index in which jobs search and classify."),
-        [Attachment.Vectors] = Flag.File("--vectors", "Vectors for which jobs with --quality screen unaligned ends."),
-    };
 
     public static Command Create() => new Command("reference", "Keep references on a cluster, for `submit -r @NAME` and for HTTP.")
     {
@@ -58,7 +46,7 @@ internal sealed class ReferenceCommand
             added => $"@{added.Name} has {added.Rows:N0} rows of {added.Columns:N0} columns",
             longRunning: true);
         command.Arguments.Add(flags.name);
-        command.Add([flags.reference, .. flags.attachments.Values, flags.note, flags.replace, flags.threads, flags.quiet]);
+        command.Add([.. flags.files.Options, flags.replace, flags.threads, flags.quiet]);
         return command.WithExamples("ribomesh reference add silva-138 -r silva.fasta.gz --taxonomy silva.tax --note 'SSU Ref NR 99'");
     }
 
@@ -86,24 +74,13 @@ internal sealed class ReferenceCommand
         var references = new ReferenceClient(api);
         await api.ListWorkersAsync(CancellationToken.None);
 
-        // Opening a run that uses every file refuses here what would otherwise fail each job.
-        var files = attachments.Where(flag => parsed.GetValue(flag.Value) is not null)
-            .ToDictionary(flag => flag.Key, flag => parsed.GetRequiredValue(flag.Value));
-        using var run = PreparedRun.Open(new RunRequest
-        {
-            Reference = parsed.GetRequiredValue(reference),
-            Options = new AlignOptions { Analysis = new() { Quality = files.ContainsKey(Attachment.Vectors) ? new() : null } },
-            Attachments = files,
-            InputFiles = [parsed.GetRequiredValue(reference), .. files.Values],
-            Threads = parsed.GetValue(threads),
-            Observer = Indexing.ObserverFor(parsed.GetValue(quiet)),
-            KeepsFiles = true,
-        });
+        using var run = files.Open(parsed, parsed.GetValue(threads), Indexing.ObserverFor(parsed.GetValue(quiet)));
         var spec = new ReferenceSpec
         {
             Index = await BlobUpload.SendAsync(api, run.ReferenceFile, "the reference's index", BlobId.Of(run.Reference)),
-            Attachments = await BlobUpload.SendAsync(api, run.AttachmentFiles, files),
-            Note = parsed.GetValue(note),
+            Attachments = await BlobUpload.SendAsync(api, run.AttachmentFiles, files.Attachments(parsed)),
+            FileNames = files.FileNames(parsed),
+            Note = parsed.GetValue(files.Note),
         };
         return await references.AddAsync(wanted, spec, parsed.GetValue(replace), CancellationToken.None);
     }

@@ -142,6 +142,7 @@ internal sealed class SubmitCommand
                 ? attachments[Attachment.Of(first, Attachment.Reference)]
                 : request.Reference,
             Attachments = attachments,
+            FileNames = Provenance.FileNames(reference: null, request.Attachments),
             Options = JsonElement.Parse(options.ToJson()),
             Outputs =
             [

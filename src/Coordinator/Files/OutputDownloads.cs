@@ -54,18 +54,17 @@ internal sealed class OutputDownloads(JobOperations jobs, JobOutputs outputs, Bl
         });
     }
 
-    /// <summary>The run that has this one output of a completed job.</summary>
+    /// <summary>Gives, for any one output of a completed job, the run that has it.</summary>
     /// <param name="status">The job.</param>
-    /// <param name="output">What is asked for.</param>
-    /// <param name="indexes">Takes the indexes that the run opens, which few outputs need.</param>
+    /// <param name="indexes">Takes the indexes that a run opens, which few outputs need.</param>
     /// <param name="token">Ends the reading.</param>
-    public async Task<Run> OpenRunAsync(JobStatus status, OutputSpec output, List<OpenedIndex> indexes, CancellationToken token)
+    public async Task<Func<OutputSpec, Run>> RunsAsync(JobStatus status, List<OpenedIndex> indexes, CancellationToken token)
     {
         var spec = await jobs.SpecAsync(status.Id, token);
         var description = spec.Description is { } blob
             ? await blobs.ReadAsync(blob, token)
             : await store.ReadAsync(StoreKeys.Job(status.Id) + JobObjects.Description, token) ?? [];
-        return JobDefinitions.Checked(() =>
+        return output => JobDefinitions.Checked(() =>
         {
             var computed = AlignKind.Computed(AlignOptions.FromJson(spec.Options.GetRawText()), spec, status.Bases);
             AlignKind.OptionsOf(output, computed);

@@ -10,6 +10,26 @@ internal static partial class OutputNames
 {
     private const string AlignmentStem = "aligned";
 
+    /// <summary>The endings under which outputs are listed. An output that is not here is a table.</summary>
+    private static readonly Dictionary<string, string[]> UsualEndings = new()
+    {
+        [OutputTable.Alignment] = ["fasta", "fasta.gz", "sto", "clw", "phy", "a2m", "a3m", "arb", "rmsa"],
+        [OutputTable.Report] = ["tsv", "csv", "jsonl", "html"],
+        [OutputTable.Page] = [],
+        [OutputTable.Rejects] = ["txt"],
+        [OutputTable.Translation] = ["faa"],
+        [OutputTable.Neighbours] = ["fasta"],
+        [OutputTable.TaxonTable] = ["tsv", "csv", "biom"],
+        ["jplace"] = ["jplace"],
+        ["output-tree"] = ["nwk"],
+        ["mothur-flips"] = ["txt"],
+        ["mothur-taxonomy"] = ["taxonomy"],
+    };
+
+    /// <summary>A name for every output, in each of its formats.</summary>
+    public static IEnumerable<string> Usual =>
+        OutputTable.All.SelectMany(kind => UsualEndings.GetValueOrDefault(kind.Name, ["tsv"]).Select(ending => $"{StemOf(kind)}.{ending}"));
+
     public static string Help { get; } =
         $"A name is one of {string.Join(", ", OutputTable.All.Where(kind => kind.Name != OutputTable.Page).Select(StemOf))}, "
         + "with the ending that sets the format and perhaps .gz or .zst, as in aligned.fasta.gz or report.csv; or report.html.";

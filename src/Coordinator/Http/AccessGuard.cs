@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Net.Http.Headers;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Hosting;
 using Ribomesh.Shared.Security;
@@ -12,10 +13,17 @@ namespace Ribomesh.Coordinator.Http;
 /// </summary>
 internal sealed class AccessGuard(NodeSettings settings)
 {
+    /// <summary>
+    /// For a page from the store. The sandbox gives it an origin of its own, so it cannot reach the dashboard's token, and the page's own
+    /// policy narrows its scripts to those that it was written with.
+    /// </summary>
+    public const string SandboxPolicy = "sandbox allow-scripts; default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
+        + "base-uri 'none'; form-action 'none'; frame-ancestors 'self'";
+
     private const string Scheme = "Bearer ";
 
     private const string ContentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+        + "frame-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     private readonly bool onLoopback = IPAddress.IsLoopback(WebSetup.BindAddress(settings));
 
@@ -40,7 +48,7 @@ internal sealed class AccessGuard(NodeSettings settings)
     private static Task AddHeaders(object state)
     {
         var response = (HttpResponse)state;
-        response.Headers.ContentSecurityPolicy = ContentPolicy;
+        response.Headers.TryAdd(HeaderNames.ContentSecurityPolicy, ContentPolicy);
         response.Headers.XContentTypeOptions = "nosniff";
         response.Headers.CacheControl = "no-store";
         response.Headers["Cross-Origin-Resource-Policy"] = "same-origin";

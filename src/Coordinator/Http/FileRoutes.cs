@@ -18,8 +18,13 @@ namespace Ribomesh.Coordinator.Http;
 /// <summary>The routes that give a completed job's outputs as files, for a browser or curl.</summary>
 internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRendering local, NodeSettings settings, ILogger<FileRoutes> log)
 {
+    private const string PageName = "report.html";
+
     public static void Map(IEndpointRouteBuilder api)
     {
+        api.MapGet("/jobs/{id}/files", (string id, FileList files, CancellationToken token) => files.OfAsync(id, token))
+            .WithTags("Files").WithSummary("List the files that a completed job can give.");
+
         var file = api.MapGroup("/jobs/{id}/files/{name}").WithTags("Files");
         file.MapGet("", DownloadAsync)
             .WithSummary("Download an output of a completed job, whole or by Range.")
@@ -39,9 +44,10 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
         [Description("The depth of a taxon table's rows, from 1.")][FromQuery(Name = "taxon-rank")] int? rank,
         [Description("Leave chimeras' reads out of a taxon table or a page.")][FromQuery(Name = "taxon-drop-chimeras")] bool? drop,
         [Description("In a job with several references, the one whose file it is. Not for the report or the rejects.")] string? reference,
+        [Description("Have a browser show report.html, in a sandbox, instead of saving it.")] bool? inline,
         HttpContext http,
-        FileRoutes routes) =>
-        routes.SendAsync(id, name, new FileQuery(wait == true, format, mothur == true, rank, drop == true, reference), http);
+        FileRoutes routes) => routes.SendAsync(
+        id, name, new FileQuery(wait == true, format, mothur == true, rank, drop == true, reference, inline == true), http);
 
     private static OutputSpec RequestOf(string name, FileQuery query)
     {
@@ -52,6 +58,7 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
             ({ TaxonRank: not null }, not OutputTable.TaxonTable) => "taxon-rank is for a taxon table",
             ({ DropChimeras: true }, not (OutputTable.TaxonTable or OutputTable.Page)) =>
                 "taxon-drop-chimeras is for a taxon table or a page",
+            ({ Inline: true }, _) when name != PageName => $"inline is for {PageName}",
             _ => null,
         };
         return problem is null
@@ -81,7 +88,7 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
         try
         {
             var status = await downloads.RequireCompletedAsync(id, output, query.Wait, token);
-            var run = await downloads.OpenRunAsync(status, output, indexes, token);
+            var run = (await downloads.RunsAsync(status, indexes, token))(output);
             var saved = $"{id}-{(query.Reference is { } reference ? ReferencePaths.For(name, reference) : name)}";
             var canBeMadeHere = LocalRendering.Names.Contains(name) && !query.Mothur && query.Format is null
                 && !http.Request.Headers.ContainsKey(HeaderNames.Range);
@@ -95,8 +102,13 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
             if (await downloads.JoinAsync(id, run, output, patience, token) is { } joined)
             {
                 var tag = new EntityTagHeaderValue($"\"{joined.Tag}\"");
-                await TypedResults.Stream(joined, DataRoutes.Bytes, saved, entityTag: tag, enableRangeProcessing: true)
-                    .ExecuteAsync(http);
+                var (type, savedAs) = query.Inline ? ("text/html; charset=utf-8", null) : (DataRoutes.Bytes, saved);
+                if (query.Inline)
+                {
+                    http.Response.Headers.ContentSecurityPolicy = AccessGuard.SandboxPolicy;
+                }
+
+                await TypedResults.Stream(joined, type, savedAs, entityTag: tag, enableRangeProcessing: true).ExecuteAsync(http);
             }
             else if (canBeMadeHere)
             {
@@ -127,5 +139,6 @@ internal sealed partial class FileRoutes(OutputDownloads downloads, LocalRenderi
     [LoggerMessage(LogLevel.Warning, "the download of {File} of job {Job} is broken off: {Problem}")]
     private partial void LogBrokenOff(string file, string job, string problem);
 
-    private sealed record FileQuery(bool Wait, string? Format, bool Mothur, int? TaxonRank, bool DropChimeras, string? Reference);
+    private sealed record FileQuery(
+        bool Wait, string? Format, bool Mothur, int? TaxonRank, bool DropChimeras, string? Reference, bool Inline);
 }

@@ -29,7 +29,7 @@ internal sealed class PlainJobRoute(
         new(Name, "A name to show beside the job's id.", typeof(string)),
         new(Id, "The job's id, so that a request which is repeated makes no second job. Without it, a new one.", typeof(string)),
         new(Priority, JobSpec.PriorityHelp, typeof(int), 0),
-        new(Input, "What messages and the report call the body.", typeof(string), DefaultInputName),
+        new(Input, "What messages and the report call a body that is no form.", typeof(string), DefaultInputName),
         new(Output, $"Files to make while the job is computed, which switches on what they need. {OutputNames.Help}", typeof(string[])),
     ];
 
@@ -37,7 +37,7 @@ internal sealed class PlainJobRoute(
         .MapPost("/jobs", (HttpContext http, PlainJobRoute route) => route.CreateAsync(http.Request, http.RequestAborted))
         .Takes(
             new BodyLimit(settings.UploadLimit, "split the input, or raise --max-upload there"),
-            "Make a job of the sequences in the body: FASTA, FASTQ or any other format, compressed or not.")
+            "Make a job of the sequences in the body: one file in any format, compressed or not, or a multipart form of several.")
         .WithTags("Jobs")
         .AddOpenApiOperationTransformer((operation, _, _) =>
         {
@@ -78,24 +78,18 @@ internal sealed class PlainJobRoute(
     /// <summary>All that can be refused is refused before the body is read.</summary>
     private async Task<Created<JobStatus>> CreateAsync(HttpRequest request, CancellationToken token)
     {
-        if (request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
-        {
-            throw new ApiException(
-                HttpStatusCode.UnsupportedMediaType, "send the file itself as the body, not a form; with curl, use -T FILE");
-        }
-
         var (givenId, inputName) = (Single(request.Query, Id), Single(request.Query, Input) ?? DefaultInputName);
         var job = givenId ?? JobId.New();
         var spec = await references.ResolveAsync(JobDefinitions.Checked(() => SpecOf(request.Query)), token);
         var problem = !JobId.IsValid(job) ? "an id is up to 64 lower-case letters, digits and hyphens, and does not start with a hyphen"
+            : PostedInputs.IsForm(request) && request.Query.ContainsKey(Input) ? "a form names its files itself; leave out input"
             : inputName.Length is 0 or > SourceSpec.NameLimit ? $"the input's name has 1 to {SourceSpec.NameLimit} characters"
             : JobSpec.ProblemWithName(spec.Name) ?? JobSpec.ProblemWithPriority(spec.Priority);
         await (problem is null ? limits.RequireRoomAsync(job, token) : throw Invalid(problem));
 
-        SourceSpec source;
         try
         {
-            source = await uploads.StoreAsync(job, inputName, request.Body, token);
+            spec = spec with { Sources = await StoreAsync(job, request, inputName, token) };
         }
         catch when (givenId is null)
         {
@@ -104,10 +98,21 @@ internal sealed class PlainJobRoute(
             throw;
         }
 
-        spec = spec with { Sources = [source] };
-        return source.Size > 0
+        return spec.Sources.Any(source => source.Size > 0)
             ? TypedResults.Created($"/{ApiTransport.Prefix}jobs/{job}", await limits.CreateAsync(job, spec, token))
             : throw Invalid("the request has no body; send the sequences as it, as curl does with -T FILE");
+    }
+
+    private async Task<IReadOnlyList<SourceSpec>> StoreAsync(string job, HttpRequest request, string inputName, CancellationToken token)
+    {
+        try
+        {
+            return await uploads.StoreAsync(job, PostedInputs.ReadAsync(request, inputName, token), token);
+        }
+        catch (Exception error) when (PostedInputs.IsFaultOfForm(error))
+        {
+            throw Invalid("the form is malformed or cut short; send it again, as curl does with -F input=@FILE");
+        }
     }
 
     private JobSpec SpecOf(IQueryCollection query)

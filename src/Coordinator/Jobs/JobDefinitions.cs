@@ -31,6 +31,7 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
         var essence = spec with
         {
             Attachments = new SortedDictionary<string, string>(spec.Attachments.ToDictionary(), StringComparer.Ordinal),
+            FileNames = new Dictionary<string, string>(),
             Outputs = [.. spec.Outputs.Where(output => output is not null && S3Address.IsOne(output.File))],
         };
         return Convert.ToHexStringLower(XxHash128.Hash(JsonSerializer.SerializeToUtf8Bytes(essence, ApiJson.Options)));
@@ -72,6 +73,7 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
             ReferenceName = spec.ReferenceName ?? "",
             Priority = spec.Priority,
             Attachments = { spec.Attachments.ToDictionary() },
+            FileNames = { spec.FileNames.ToDictionary() },
             Description = spec.Description ?? "",
             BatchSizes = { spec.BatchSizes ?? [] },
             Renderings = { spec.Outputs.Select(output => Checked(() => kind.Plan(output, options))).Distinct() },
@@ -104,6 +106,7 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
     private static string? ProblemWith(JobSpec spec) => spec switch
     {
         _ when (JobSpec.ProblemWithName(spec.Name) ?? JobSpec.ProblemWithPriority(spec.Priority)) is { } problem => problem,
+        _ when JobSpec.ProblemWithFileNames(spec.FileNames) is { } problem => problem,
         { ReferenceName: { } name } when !ReferenceName.IsValid(name) => ReferenceName.Rule,
         _ when spec.BatchSizes is { } sizes && (sizes.Count > BatchCutter.MostBatches || sizes.Any(size => size <= 0)) =>
             $"a job may have {BatchCutter.MostBatches} batches, each of one record or more",

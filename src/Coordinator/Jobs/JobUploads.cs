@@ -58,8 +58,9 @@ internal sealed class JobUploads(NodeSettings settings, IObjectStore store)
         }
     }
 
-    /// <summary>Stores a stream that a client sends through the coordinator, as the only source of a job.</summary>
-    public async Task<SourceSpec> StoreAsync(string job, string name, Stream content, CancellationToken token)
+    /// <summary>Stores the files that a client sends through the coordinator, as the sources of a job.</summary>
+    public async Task<IReadOnlyList<SourceSpec>> StoreAsync(
+        string job, IAsyncEnumerable<(string Name, Stream Content)> files, CancellationToken token)
     {
         var folder = StoreKeys.Job(JobOperations.Checked(job));
         long size = 0;
@@ -72,8 +73,12 @@ internal sealed class JobUploads(NodeSettings settings, IObjectStore store)
         });
         try
         {
-            await upload.AddAsync(name, content, token);
-            return (await upload.CompleteAsync(token))[0];
+            await foreach (var (name, content) in files)
+            {
+                await upload.AddAsync(name, content, token);
+            }
+
+            return await upload.CompleteAsync(token);
         }
         finally
         {

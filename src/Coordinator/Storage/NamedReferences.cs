@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using Ribomesh.Analysis;
+using Ribomesh.Analysis.Trees;
 using Ribomesh.Coordinator.Jobs;
 using Ribomesh.Pipeline;
 using Ribomesh.Shared.Api;
@@ -18,7 +19,7 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
     private const int RecordVersion = 1;
     private const int LongestNote = 500;
 
-    private static readonly string[] Roles = [Attachment.Taxonomy, Attachment.SearchDatabase, Attachment.Vectors];
+    private static readonly string[] Roles = [Attachment.Taxonomy, Attachment.SearchDatabase, Attachment.Vectors, Attachment.Tree];
 
     public async Task<NamedReference[]> ListAsync(CancellationToken token)
     {
@@ -77,10 +78,12 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
         }
 
         var options = JobDefinitions.Checked(() => AlignKind.Parse(spec.Options.GetRawText()));
+        var fileNames = spec.FileNames.ToDictionary();
         if (options.References is null)
         {
             var (reference, files) = await WithFilesAsync(spec.Reference, options, spec.Attachments, token);
-            return spec with { Reference = reference.Index, ReferenceName = reference.Name, Attachments = files };
+            NameFiles(reference, files.Keys.Except(spec.Attachments.Keys), role => role);
+            return spec with { Reference = reference.Index, ReferenceName = reference.Name, Attachments = files, FileNames = fileNames };
         }
 
         var (first, attachments) = (spec.Reference, spec.Attachments.ToDictionary());
@@ -89,6 +92,7 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
             var name = Attachment.Split(role).Reference!;
             var own = JobDefinitions.Checked(() => options.Of(name));
             var (reference, files) = await WithFilesAsync(kept, own, Attachment.Of(name, spec.Attachments), token);
+            NameFiles(reference, files.Keys.Except(Attachment.Of(name, spec.Attachments).Keys), ownRole => Attachment.Of(name, ownRole));
             files[Attachment.Reference] = reference.Index;
             first = first == kept ? reference.Index : first;
             foreach (var (ownRole, blob) in files)
@@ -97,7 +101,16 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
             }
         }
 
-        return spec with { Reference = first, Attachments = attachments };
+        return spec with { Reference = first, Attachments = attachments, FileNames = fileNames };
+
+        // A kept file goes by the name that it had, as in a local run.
+        void NameFiles(NamedReference reference, IEnumerable<string> taken, Func<string, string> roleInJob)
+        {
+            foreach (var role in taken.Append(Attachment.Reference))
+            {
+                fileNames[roleInJob(role)] = reference.FileNames.GetValueOrDefault(role, $"@{reference.Name}");
+            }
+        }
     }
 
     private static string KeyOf(string name) => $"{StoreKeys.References}{ReferenceClient.Checked(name)}.json";
@@ -111,6 +124,7 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
             Attachment.Taxonomy => analysis.Classification is { Method: not Classifier.None, Field: null }
                 && !given.ContainsKey(Attachment.SearchDatabase),
             Attachment.Vectors => analysis.Quality is not null,
+            Attachment.Tree => analysis.Tree is not null,
             _ => true,
         };
     }
@@ -138,7 +152,7 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
             ? $"a reference's attachments are blob ids under these roles: {string.Join(", ", Roles)}"
             : spec.Note is { } note && (note.Length > LongestNote || note.Any(char.IsControl))
             ? $"a note may have {LongestNote} characters, and no control character"
-            : null;
+            : JobSpec.ProblemWithFileNames(spec.FileNames);
         if (problem is not null)
         {
             throw new ApiException(HttpStatusCode.BadRequest, problem);
@@ -152,8 +166,16 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
         }
 
         using var opened = await blobs.OpenIndexAsync(spec.Index, token);
+        using var database = spec.Attachments.TryGetValue(Attachment.SearchDatabase, out var searched)
+            ? await blobs.OpenIndexAsync(searched, token)
+            : null;
         return new NamedReference(
-            name, spec.Index, spec.Attachments, spec.Note, opened.Index.RowCount, opened.Index.Width, bytes, time.GetUtcNow());
+            name, spec.Index, spec.Attachments, spec.Note, opened.Index.RowCount, opened.Index.Width, bytes, time.GetUtcNow())
+        {
+            FileNames = spec.FileNames,
+            HasTaxonomy = spec.Attachments.ContainsKey(Attachment.Taxonomy) || RowTaxonomy.Find((database ?? opened).Index) is not null,
+            HasTree = spec.Attachments.ContainsKey(Attachment.Tree) || GuideTree.StoredIn(opened.Index) is not null,
+        };
     }
 
     private async Task<NamedReference?> FindAsync(string name, CancellationToken token)

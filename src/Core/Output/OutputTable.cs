@@ -45,6 +45,7 @@ internal static class OutputTable
                 file.Stream, context.Run.Width, context.Reference, context.Run.Analysis.Taxonomy ? TaxonCounts.Of(context) : null)
             {
                 Tree = context.Run.Analysis.Tree,
+                Identity = new RunIdentity(context.Options, context.Run.Provenance),
             })
         {
             Streams = _ => false,

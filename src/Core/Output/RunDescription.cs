@@ -18,17 +18,29 @@ internal sealed record RunDescription
     /// <summary>Whether --keep-confidence was given. A small job keeps the confidence anyway, which must not change its outputs.</summary>
     public bool ConfidenceAsked { get; init; }
 
+    /// <summary>Null in a job of version 0.1.</summary>
+    public Provenance? Provenance { get; init; }
+
     /// <summary>That of each named reference. Null for a run with one reference that has no name.</summary>
     public IReadOnlyDictionary<string, RunDescription>? References { get; init; }
 
-    public static RunDescription Of(RunPipelines pipelines, bool confidenceAsked) => pipelines.Names.Count == 0
-        ? Of(pipelines.All[0], confidenceAsked)
-        : new RunDescription
+    /// <param name="fileNames">What the run's page calls each of its files, by role.</param>
+    public static RunDescription Of(RunPipelines pipelines, bool confidenceAsked, IReadOnlyDictionary<string, string> fileNames)
+    {
+        if (pipelines.Names.Count == 0)
+        {
+            return Of(pipelines.All[0], confidenceAsked) with { Provenance = Provenance.Of(fileNames) };
+        }
+
+        RunDescription Named(string name, AlignPipeline pipeline) =>
+            Of(pipeline, confidenceAsked: false) with { Provenance = Provenance.Of(Attachment.Of(name, fileNames)) };
+        return new RunDescription
         {
             Width = pipelines.All.Max(pipeline => pipeline.Index.Width),
             ConfidenceAsked = confidenceAsked,
-            References = pipelines.Names.Zip(pipelines.All.Select(pipeline => Of(pipeline, confidenceAsked: false))).ToDictionary(),
+            References = pipelines.Names.Zip(pipelines.All, (name, pipeline) => (name, Named(name, pipeline))).ToDictionary(),
         };
+    }
 
     public static RunDescription Of(AlignPipeline pipeline, bool confidenceAsked) => new()
     {

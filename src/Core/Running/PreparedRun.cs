@@ -55,7 +55,8 @@ internal sealed class PreparedRun : Run, IDisposable
         try
         {
             pipelines = new RunPipelines(options, files.Attachments, files.Indexes);
-            var description = RunDescription.Of(pipelines, confidenceAsked: request.Options.KeepConfidence);
+            var fileNames = Provenance.FileNames(request.Reference, request.Attachments);
+            var description = RunDescription.Of(pipelines, confidenceAsked: request.Options.KeepConfidence, fileNames);
             var run = new PreparedRun(new OutputContext(outputs, options, description, role => files.Indexes[role]), files, pipelines);
             foreach (var notice in run.Notices(request))
             {

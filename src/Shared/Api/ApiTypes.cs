@@ -16,6 +16,8 @@ internal sealed record JobSpec
     public const int PriorityLimit = 100;
     public const string PriorityHelp = "From -100 to 100. A job of a higher priority is served first, and passes others in the queue.";
 
+    private const int MostFileNames = 256;
+
     public string? Name { get; init; }
 
     /// <summary>Says how the job is split, computed and rendered.</summary>
@@ -39,6 +41,9 @@ internal sealed record JobSpec
     /// </summary>
     public IReadOnlyDictionary<string, string> Attachments { get; init; } = new Dictionary<string, string>();
 
+    /// <summary>What the run report calls the reference and each attachment, by role, if a worker makes the description.</summary>
+    public IReadOnlyDictionary<string, string> FileNames { get; init; } = new Dictionary<string, string>();
+
     /// <summary>The blob id of the `RunDescription`, in JSON, that writers of outputs need. Without one a worker makes it.</summary>
     public string? Description { get; init; }
 
@@ -61,6 +66,11 @@ internal sealed record JobSpec
         ? $"a job's name may have {NameLimit} characters, and no control character"
         : null;
 
+    public static string? ProblemWithFileNames(IReadOnlyDictionary<string, string> names) =>
+        names.Count > MostFileNames || names.Any(file => file.Value is null || file.Key.Length + file.Value.Length > SourceSpec.NameLimit)
+            ? $"fileNames has up to {MostFileNames} names by role, each of up to {SourceSpec.NameLimit} characters with its role"
+            : null;
+
     public static string? ProblemWithPriority(int priority) =>
         priority is < -PriorityLimit or > PriorityLimit ? $"a priority is from {-PriorityLimit} to {PriorityLimit}" : null;
 
@@ -75,6 +85,7 @@ internal sealed record JobSpec
         Priority = definition.Priority,
         Options = JsonElement.Parse(definition.Options),
         Attachments = definition.Attachments,
+        FileNames = definition.FileNames,
         Kind = JobKinds.NameOf(definition.Kind),
         Description = definition.Description.Length > 0 ? definition.Description : null,
         Sources = [.. definition.Sources.Select(SourceSpec.From)],

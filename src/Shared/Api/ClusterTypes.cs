@@ -55,5 +55,12 @@ internal sealed record WorkSummary
 /// <param name="Rate">The mean of sequences a second in it.</param>
 internal sealed record ThroughputPoint(DateTimeOffset Time, double Rate);
 
+/// <summary>A file that a job can give.</summary>
+/// <param name="Name">The last step of its route.</param>
+/// <param name="Output">Which output it is, by its flag without the dashes.</param>
+/// <param name="NeedsWorker">Whether only a worker can make it.</param>
+/// <param name="Reference">In a job with several references, the one whose file it is. Null if it is the whole job's.</param>
+internal sealed record JobFile(string Name, string Output, bool NeedsWorker, string? Reference);
+
 /// <param name="Path">Below /api/v1/. For a minute it can be fetched without the token.</param>
 internal sealed record FileLink(string Path);

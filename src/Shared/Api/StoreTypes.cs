@@ -10,8 +10,11 @@ internal sealed record ReferenceSpec
     /// <summary>The blob id of the index.</summary>
     public required string Index { get; init; }
 
-    /// <summary>Blob ids by role: taxonomy, search-db or vectors.</summary>
+    /// <summary>Blob ids by role: taxonomy, search-db, vectors or tree.</summary>
     public IReadOnlyDictionary<string, string> Attachments { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>What run reports call the alignment, under "reference", and each attachment, under its role.</summary>
+    public IReadOnlyDictionary<string, string> FileNames { get; init; } = new Dictionary<string, string>();
 
     /// <summary>What its owner says of it.</summary>
     public string? Note { get; init; }
@@ -34,7 +37,17 @@ internal sealed record NamedReference(
     int Rows,
     int Columns,
     long Bytes,
-    DateTimeOffset AddedAt);
+    DateTimeOffset AddedAt)
+{
+    /// <summary>As in its <see cref="ReferenceSpec"/>.</summary>
+    public IReadOnlyDictionary<string, string> FileNames { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Whether jobs can classify, by an attachment or by the rows' own lineages. Null if its record does not say.</summary>
+    public bool? HasTaxonomy { get; init; }
+
+    /// <summary>Whether jobs can place their queries on a tree, attached or in the index. Null if its record does not say.</summary>
+    public bool? HasTree { get; init; }
+}
 
 /// <summary>Files in the store that belong to no job.</summary>
 /// <param name="Id">The id of the job that they were for, or of the blob.</param>

@@ -26,6 +26,7 @@ internal sealed class JobPipeline : IDisposable
     private readonly List<string> blobs = [];
     private readonly Tools?[] tools;
     private readonly Dictionary<string, ReferenceIndex> references = [];
+    private readonly Dictionary<string, string> attachments = [];
     private RunPipelines pipelines = null!;
 
     private JobPipeline(JobSpec spec, AlignOptions options, BlobCache cache, WorkerContext worker)
@@ -34,9 +35,9 @@ internal sealed class JobPipeline : IDisposable
         tools = new Tools[worker.Pool.Threads];
     }
 
-    public RunDescription Description => RunDescription.Of(pipelines, options.KeepConfidence);
+    public RunDescription Description => RunDescription.Of(pipelines, options.KeepConfidence, spec.FileNames);
 
-    public IReadOnlyList<string> Warnings => pipelines.Warnings;
+    public IEnumerable<string> Warnings => pipelines.Warnings.Select(InUsersWords);
 
     /// <param name="spec">The job.</param>
     /// <param name="options">Its options.</param>
@@ -139,7 +140,6 @@ internal sealed class JobPipeline : IDisposable
     private async Task LoadAsync(AlignOptions computed, CancellationToken token)
     {
         var reference = await AcquireAsync(spec.Reference, token);
-        var attachments = new Dictionary<string, string>();
         foreach (var (role, id) in spec.Attachments)
         {
             attachments[role] = await AcquireAsync(id, token);
@@ -158,9 +158,14 @@ internal sealed class JobPipeline : IDisposable
         catch (RibomeshException error) when (error.InnerException is not (IOException or UnauthorizedAccessException))
         {
             // The files have just matched their checksums, so every worker would say the same.
-            throw new UnworkableJobException(error.Message, error);
+            throw new UnworkableJobException(InUsersWords(error.Message), error);
         }
     }
+
+    /// <summary>Calls each attachment as the job's user does, and not by its place in this worker's cache.</summary>
+    private string InUsersWords(string message) => attachments.Aggregate(
+        message,
+        (text, file) => text.Replace(file.Value, spec.FileNames.GetValueOrDefault(file.Key, file.Value), StringComparison.Ordinal));
 
     private async Task<string> AcquireAsync(string id, CancellationToken token)
     {

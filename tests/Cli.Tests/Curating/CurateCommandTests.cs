@@ -46,6 +46,8 @@ public sealed class CurateCommandTests(Browser browser) : IClassFixture<Browser>
         await tab.PhotographAsync("curate");
         Assert.Equal("P1G1.1", (await tab.TextsAsync("tr.sequence button"))[0]);
         Assert.Contains("as mended", await tab.TextsAsync(".names div"));
+        await tab.NarrowAsync();
+        await tab.AssertFitsAsync("td, .cells");
         Assert.Empty(tab.Problems);
     }
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Ribomesh.Output.Html;
 using Ribomesh.Reference;
 using Ribomesh.Results;
@@ -49,13 +50,76 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
         Assert.Contains(worst["nearest_reference"], shown[1..]);
 
         await tab.Page.SelectAsync("#worst > label select", "Lowest identity");
-        await tab.Page.ClickAsync("#worst .more");
+        await tab.Page.FocusAsync("#worst .more");
+        await tab.Page.Keyboard.PressAsync("Enter");
+        Assert.True(await tab.HasFocusAsync("tr:nth-child(11 of .sequence) button"));
         var identities = (await tab.TextsAsync("tr.sequence td:nth-child(3)")).Select(cell => Tables.Number(cell.TrimEnd('%')));
         Assert.Equal(
             report.Select(line => 100 * Tables.Number(line["identity"])).Order().Take(50), identities, (a, b) => Math.Abs(a - b) < 0.06);
 
+        await AssertViewerFollowsKeysTapsAndScrollingAsync(tab);
+
+        // On a phone every figure and the viewer are on the screen, and no taxon's name is cut off.
+        await tab.NarrowAsync();
+        await tab.PhotographAsync("run-narrow");
+        await tab.AssertFitsAsync("td, dd, .cells, .overview, .toolbar > *, .readout, .taxon > *");
+        Assert.InRange(await tab.Page.EvaluateExpressionAsync<int>("document.querySelector('.cells').clientWidth"), 240, 390);
+        Assert.True(await tab.Page.EvaluateExpressionAsync<bool>(
+            "[...document.querySelectorAll('.label')].every(name => name.clientWidth > 150 && name.scrollWidth <= name.clientWidth)"));
+
         Assert.Empty(tab.Problems);
         Assert.Single(tab.Requests);
+    }
+
+    [Fact]
+    public async Task The_page_of_msa_explains_each_measure_and_needs_no_mouse_and_no_wide_screen()
+    {
+        scratch.Write("genes.fasta", string.Join('\n', File.ReadLines(Checkout.ExampleQueries).Take(8)));
+        Tool.Run(scratch, "msa", "-i", "genes.fasta", "-o", "out.fasta", "--html", "msa.html").Succeeded();
+
+        await using var tab = await browser.OpenAsync(scratch["msa.html"]);
+        var (names, meanings) = (await tab.TextsAsync("#measures dt"), await tab.TextsAsync("#measures dd"));
+        await tab.Page.SelectAsync("select", names[2]);
+
+        Assert.Equal((await tab.TextsAsync("option"))[..^1], names);
+        Assert.Equal(names.Length, meanings.Where(meaning => meaning.Length > 40).Distinct().Count());
+        Assert.Equal([$"{names[2]}: {meanings[2]}"], await tab.TextsAsync(".meaning"));
+        await AssertViewerFollowsKeysTapsAndScrollingAsync(tab);
+        await tab.PhotographAsync("msa");
+        await tab.NarrowAsync();
+        await tab.AssertFitsAsync("dd, .cells, .overview, .toolbar > *, .readout");
+        await tab.PhotographAsync("msa-narrow");
+        Assert.Empty(tab.Problems);
+    }
+
+    [Fact]
+    public async Task The_page_names_its_input_reference_options_and_version_and_nothing_of_where_or_how_it_ran()
+    {
+        var lines = File.ReadAllLines(Checkout.ExampleQueries);
+        Directory.CreateDirectory(scratch["elsewhere"]);
+        scratch.Write("soil.fasta", string.Join('\n', lines[..6]));
+        scratch.Write("gut.fasta", string.Join('\n', lines[6..10]));
+        File.Copy(Checkout.ExampleReference, scratch["elsewhere/reference.fasta.gz"]);
+        string[] flags = ["--taxonomy", Checkout.ExampleTaxonomy, "--search-max-result", "3", "--overhang", "attach", "--realign"];
+        void Align(string reference, string soil, params string[] more) =>
+            Tool.Run(scratch, ["align", "-r", reference, "-i", soil, "gut.fasta", .. flags, .. more]).Succeeded();
+        Align(Checkout.ExampleReference, "soil.fasta", "--html", "run.html", "--threads", "1");
+        Align("elsewhere/reference.fasta.gz", scratch["soil.fasta"], "--html", "same.html", "--threads", "3", "-o", "rows.sto");
+        scratch.Write("soil.fasta", string.Join('\n', lines[..6]) + "A");
+        Align(Checkout.ExampleReference, "soil.fasta", "--html", "other.html");
+
+        await using var other = await browser.OpenAsync(scratch["other.html"]);
+        var otherFacts = await other.TextsAsync("#identity dd");
+        await using var tab = await browser.OpenAsync(scratch["run.html"]);
+        var facts = await tab.TextsAsync("#identity dd");
+
+        Assert.Equal(File.ReadAllBytes(scratch["run.html"]), File.ReadAllBytes(scratch["same.html"]));
+        Assert.Equal(["Input", "Reference", "Taxonomy", "Options", "Version"], await tab.TextsAsync("#identity dt"));
+        Assert.Equal(["soil.fasta, gut.fasta", "reference.fasta.gz", "reference.tax"], await tab.TextsAsync("#identity bdi"));
+        Assert.Equal("overhang: attach · realign · search · search max hits: 3", facts[3]);
+        Assert.Equal($"Ribomesh {Tool.Run(scratch, "--version").Output.Trim().Split(' ')[^1]}", facts[4]);
+        Assert.NotEqual(facts[0], otherFacts[0]);
+        Assert.Equal(facts[1..], otherFacts[1..]);
     }
 
     [Fact]
@@ -143,7 +207,7 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
             .Select(i => SequenceRecord.FromText($"row{i}", $"MK{(i % 2 == 0 ? "--" : "-L")}{new string('E', 995)}W"))
             .ToArray();
         ViewerMeasure Measure(string name, float last) =>
-            new(name, [.. rows.Select(row => row.Residues.Select(letter => letter == 'W' ? last : 0.9f).ToArray())]);
+            new(name, [.. rows.Select(row => row.Residues.Select(letter => letter == 'W' ? last : 0.9f).ToArray())]) { Meaning = name };
         using (var file = File.Create(scratch["view.html"]))
         {
             AlignmentViewer.WritePage(
@@ -173,6 +237,65 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
         await tab.PhotographAsync("viewer");
     }
 
+    private static async Task AssertViewerFollowsKeysTapsAndScrollingAsync(Tab tab)
+    {
+        async Task<string> ReadoutAsync()
+        {
+            await tab.SettleAsync();
+            return (await tab.TextsAsync(".readout"))[0];
+        }
+
+        async Task<string> AfterKeyAsync(string key)
+        {
+            await tab.Page.Keyboard.PressAsync(key);
+            return await ReadoutAsync();
+        }
+
+        // Nothing but the frame around a whole column is drawn in the text's colour between the ruler and the rows.
+        Task<bool> IsAColumnMarkedAsync() => tab.Page.EvaluateExpressionAsync<bool>(
+            "(cells => cells.getContext('2d').getImageData(0, 31, cells.width, 1).data.some(Boolean))(document.querySelector('.cells'))");
+
+        await tab.Page.FocusAsync(".scroller");
+        await AfterKeyAsync("End");
+        var last = await AfterKeyAsync("ArrowUp");
+        var column = (await AfterKeyAsync("PageUp")).Split(' ')[1];
+        Assert.NotEqual(last.Split(' ')[1], column);
+        await AfterKeyAsync("Home");
+        await AfterKeyAsync("ArrowDown");
+        Assert.False(await IsAColumnMarkedAsync());
+
+        await tab.Page.TypeAsync(".toolbar input", column.Replace(",", ""));
+        Assert.StartsWith($"column {column}", await AfterKeyAsync("Enter"));
+        Assert.True(await IsAColumnMarkedAsync());
+
+        // The keys go on from the marked column, and give each row's letter with its figures.
+        await tab.Page.Keyboard.PressAsync("Tab");
+        var names = await tab.TextsAsync(".names div");
+        List<string> figures = [];
+        foreach (var name in names)
+        {
+            figures.Add(await AfterKeyAsync("ArrowDown"));
+            Assert.Matches($"^column {column} · ([ACGTN] at position [0-9,]+|gap) · .*{Regex.Escape(name)}$", figures[^1]);
+        }
+
+        Assert.Contains(figures, line => line.Contains(" at position ", StringComparison.Ordinal));
+
+        var corner = await tab.Page.EvaluateExpressionAsync<decimal[]>(
+            "(cells => (cells.scrollIntoView({ block: 'center' }), [cells.getBoundingClientRect().x, cells.getBoundingClientRect().y]))"
+            + "(document.querySelector('.cells'))");
+        await tab.Page.Touchscreen.TapAsync(corner[0] + 30, corner[1] + 44);
+        await tab.WaitForTextAsync(".readout", names[0]);
+
+        // What lies under a mouse that stands still changes with the view.
+        await tab.Page.Mouse.MoveAsync(corner[0] + 30, corner[1] + 44);
+        var pointedAt = await ReadoutAsync();
+        await tab.Page.EvaluateExpressionAsync("document.querySelector('.scroller').scrollLeft -= 120");
+        var scrolledTo = await ReadoutAsync();
+        await tab.Page.Mouse.MoveAsync(corner[0] + 31, corner[1] + 44);
+        Assert.NotEqual(pointedAt, scrolledTo);
+        Assert.Equal(await ReadoutAsync(), scrolledTo);
+    }
+
     /// <summary>With <paramref name="random"/>, it is worse than without by every measure, and differently so by each.</summary>
     private static RecordResult Aligned(SequenceRecord row, string nearest, string[] ranks, Random? random = null)
     {
@@ -200,7 +323,7 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
     private string WriteReport(ReferenceIndex reference, IEnumerable<RecordResult> results)
     {
         using var page = File.Create(scratch["run.html"]);
-        using var sink = new RunReportSink(page, reference.Width, () => reference);
+        using var sink = new RunReportSink(page, reference.Width, () => reference) { Identity = new(new(), provenance: null) };
         foreach (var result in results)
         {
             sink.Write(result);

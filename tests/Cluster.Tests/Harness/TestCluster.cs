@@ -95,7 +95,8 @@ internal sealed class TestCluster(int seedCount = 1, string? database = null) : 
     private NodeProcess Add(string role, int? httpPort, params string[] arguments)
     {
         var start = StartInfo([role, .. arguments, .. httpPort is null ? [] : new[] { "--http-port", $"{httpPort}" }]);
-        return Adopt(new NodeProcess($"{role} {nodes.Count}", start) { Url = httpPort is null ? null : $"http://127.0.0.1:{httpPort}" });
+        var url = httpPort is null ? null : $"{(Environment.ContainsKey("RIBOMESH_TLS") ? "https" : "http")}://127.0.0.1:{httpPort}";
+        return Adopt(new NodeProcess($"{role} {nodes.Count}", start) { Url = url });
     }
 
     private ProcessStartInfo StartInfo(string[] arguments)

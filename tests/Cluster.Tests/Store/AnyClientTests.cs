@@ -65,7 +65,7 @@ public sealed partial class AnyClientTests(SharedUp up) : IClassFixture<SharedUp
         Align([.. flags, .. outputs.SelectMany(output => new[] { output.Flag, "local-" + output.Name })]);
         Align([.. flags, "-o", "local-aligned.sto"]);
         Align([.. flags, "-o", "local.align", "--mothur", "--overhang", "auto"]);
-        Align([.. flags, "--taxon-table", "local-phyla.tsv", "--taxon-rank", "2"]);
+        Align([.. flags, "--taxon-table", "local-phyla.tsv", "--taxon-rank", "2", "--html", "local.html", "--threads", "3"]);
         var query = "jobs?reference=16s&id=plain&input=reads.fasta&search-max-result=2&realign=false";
         using var created = await PostAsync(query, Read("reads.fasta"));
         Assert.Equal((HttpStatusCode.Created, "/api/v1/jobs/plain"), (created.StatusCode, created.Headers.Location?.ToString()));
@@ -90,7 +90,11 @@ public sealed partial class AnyClientTests(SharedUp up) : IClassFixture<SharedUp
         Assert.Equal(Read("local.align"), await http.GetByteArrayAsync("jobs/plain/files/aligned.align?mothur=true", Token));
         Assert.Equal(Read("local.align_report"), await http.GetByteArrayAsync("jobs/plain/files/mothur-report.tsv", Token));
         Assert.Equal(Read("local-phyla.tsv"), await http.GetByteArrayAsync("jobs/plain/files/taxon-table.tsv?taxon-rank=2", Token));
-        Assert.StartsWith("<!doctype html>", await http.GetStringAsync("jobs/plain/files/report.html", Token));
+        Assert.Equal(Read("local.html"), await http.GetByteArrayAsync("jobs/plain/files/report.html", Token));
+        using var shown = await http.GetAsync("jobs/plain/files/report.html?inline=true", Token);
+        Assert.StartsWith("sandbox allow-scripts;", Assert.Single(shown.Headers.GetValues("Content-Security-Policy")));
+        using var notAPage = await http.GetAsync("jobs/plain/files/rejects.txt?inline=true", Token);
+        Assert.Equal(HttpStatusCode.BadRequest, notAPage.StatusCode);
 
         // Damaged parts are made again while the download waits.
         Array.ForEach(Directory.GetFiles(Path.Combine(cluster.Data, "jobs/plain/parts/0")), part => File.WriteAllText(part, "damaged"));
@@ -126,9 +130,54 @@ public sealed partial class AnyClientTests(SharedUp up) : IClassFixture<SharedUp
     }
 
     [Fact]
-    public async Task A_body_that_is_not_sequences_fails_the_job_and_the_download_says_why()
+    public async Task A_file_that_is_not_sequences_is_refused_in_the_words_of_align_wherever_it_stands_in_a_form()
     {
-        using var created = await PostAsync("jobs?reference=16s&id=garbage&input=notes.gz", [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3, 1]);
+        byte[][] files = ["ACGTACGTACGT\n"u8.ToArray(), [.. "%PDF-1.7\n"u8, .. new byte[3 << 20]], [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3, 1]];
+        foreach (var file in files)
+        {
+            cluster.Scratch.Write("né.txt", file);
+            var local = Tool.Run(cluster.Scratch, "align", "-r", Checkout.ExampleReference, "-i", "né.txt", "-o", "none.fasta");
+            using var form = new MultipartFormDataContent
+            {
+                { new StringContent(">a\nACGT\n"), "input", "first.fasta" },
+                { new ByteArrayContent(file), "input", "né.txt" },
+            };
+            using var ofForm = await http.PostAsync("jobs?reference=16s", form, Token);
+            using var ofBody = await PostAsync("jobs?reference=16s&input=né.txt", file);
+            foreach (var answer in new[] { ofForm, ofBody })
+            {
+                var problem = await answer.Content.ReadFromJsonAsync<ApiProblem>(Token);
+                Assert.Equal((422, local.Error), (problem!.Status, $"ribomesh: {problem.Detail}\n"));
+            }
+        }
+
+        Assert.Empty(await cluster.Api.ListUploadsAsync(Token));
+    }
+
+    [Theory]
+    [InlineData("multipart/form-data", "", "no boundary")]
+    [InlineData("multipart/form-data; boundary=b", "--b\r\nContent-Disposition: form-data; name=quality\r\n\r\n1\r\n--b--\r\n", "a file")]
+    [InlineData("multipart/form-data; boundary=b", "--b\r\nContent-Disposition: form-data; name=i; filename=a\r\n\r\n>a\nAC", "cut short")]
+    [InlineData("multipart/form-data; boundary=b", "--b\r\nno header\r\n\r\n>a\nACGT\r\n--b--\r\n", "malformed")]
+    [InlineData("multipart/form-data; boundary=b", "--b--\r\n", "no body")]
+    public async Task A_form_that_is_not_of_whole_files_is_refused(string type, string body, string remedy)
+    {
+        using var form = new StringContent(body, MediaTypeHeaderValue.Parse(type));
+        using var answer = await http.PostAsync("jobs?reference=16s", form, Token);
+        Assert.Contains(remedy, (await answer.Content.ReadFromJsonAsync<ApiProblem>(Token))!.Detail);
+        Assert.Equal(HttpStatusCode.BadRequest, answer.StatusCode);
+    }
+
+    [Fact]
+    public async Task A_file_that_breaks_off_after_its_start_fails_the_job_and_the_download_says_why()
+    {
+        using var packed = new MemoryStream();
+        await using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))
+        {
+            await gzip.WriteAsync(System.Text.Encoding.ASCII.GetBytes($">a\n{new Random(1).GetString("ACGT", 8 << 20)}\n"), Token);
+        }
+
+        using var created = await PostAsync("jobs?reference=16s&id=garbage&input=notes.gz", packed.ToArray()[..^20]);
         using var answer = await http.GetAsync("jobs/garbage/files/report.tsv?wait=true", Token);
         Assert.Equal(HttpStatusCode.Conflict, answer.StatusCode);
         Assert.Contains("notes.gz", await answer.Content.ReadAsStringAsync(Token));

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using PuppeteerSharp;
+using PuppeteerSharp.Input;
 
 namespace Ribomesh.Testing;
 
@@ -50,6 +51,8 @@ public sealed class Browser : IAsyncDisposable
 /// <summary>An open page, with what it has requested and what has gone wrong in it.</summary>
 internal sealed class Tab : IAsyncDisposable
 {
+    private const int PhoneWidth = 390;
+
     public Tab(IPage page)
     {
         Page = page;
@@ -75,6 +78,48 @@ internal sealed class Tab : IAsyncDisposable
     /// <summary>The text of each element that a selector finds.</summary>
     public Task<string[]> TextsAsync(string selector) => Page.EvaluateFunctionAsync<string[]>(
         "selector => [...document.querySelectorAll(selector)].map(element => element.textContent)", selector);
+
+    public Task WaitForTextAsync(string selector, string text) => Page.WaitForFunctionAsync(
+        "(selector, text) => [...document.querySelectorAll(selector)].some(one => one.checkVisibility() && one.textContent.includes(text))",
+        selector,
+        text);
+
+    /// <summary>Waits until a user could see and use it, and clicks its middle.</summary>
+    public async Task ClickAsync(string selector)
+    {
+        var usable = await Page.WaitForSelectorAsync($"{selector}:not([aria-disabled=true])", new() { Visible = true });
+        await usable.ClickAsync();
+    }
+
+    /// <summary>Makes the last click a double one, whatever lies under the mouse by now.</summary>
+    public async Task ClickAgainAsync()
+    {
+        await Page.Mouse.DownAsync(new ClickOptions { Count = 2 });
+        await Page.Mouse.UpAsync(new ClickOptions { Count = 2 });
+        await SettleAsync();
+    }
+
+    public Task<bool> HasFocusAsync(string selector) =>
+        Page.EvaluateFunctionAsync<bool>("selector => document.activeElement.matches(selector)", selector);
+
+    /// <summary>Makes the window that of a phone.</summary>
+    public async Task NarrowAsync()
+    {
+        await Page.SetViewportAsync(new ViewPortOptions { Width = PhoneWidth, Height = 800 });
+        await SettleAsync();
+    }
+
+    /// <summary>Requires that the selector finds something, that all of it is on the screen, and that the page fits too.</summary>
+    public async Task AssertFitsAsync(string selector)
+    {
+        var boxes = await Page.EvaluateFunctionAsync<double[][]>(
+            "selector => [...document.querySelectorAll(selector)].filter(one => one.checkVisibility())"
+            + ".map(one => one.getBoundingClientRect()).map(box => [box.left, box.right])",
+            selector);
+        Assert.NotEmpty(boxes);
+        Assert.All(boxes, box => Assert.True(box[0] >= 0 && box[1] <= Page.Viewport.Width, $"{selector} spans {box[0]} to {box[1]}"));
+        Assert.Equal(Page.Viewport.Width, await Page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth"));
+    }
 
     /// <summary>Waits two frames, by when what depends on scrolling or on an element's size has been drawn.</summary>
     public Task SettleAsync() =>

@@ -29,6 +29,11 @@ export function drawChart(svg, history, minutes) {
   const points = history.map(point => ({ time: Date.parse(point.time), rate: point.rate }));
   const { width, height } = svg.getBoundingClientRect();
   const [right, bottom] = [width - margin.right, height - margin.bottom];
+  if (right <= margin.left) {
+    // It is out of sight, or has no room. Time would run backwards, and the ticks never end.
+    return;
+  }
+
   const [span, end] = [60_000 * minutes, points.at(-1)?.time ?? Date.now()];
   const highest = Math.max(4, ...points.map(point => point.rate));
   const rateStep = roundStep(highest / 4);

@@ -1,52 +1,58 @@
-import { call, download, dropToken, hasToken, keepToken, Refusal } from "./api.js";
-import { drawChart } from "./chart.js";
-import { isOpen, jobRow, nodeRow, referenceRow, refusalRows, stateOf, tiles, uploadRow, workerRow } from "./tables.js";
-import { clock, count, patch } from "./text.js";
+// Chooses the view that the address names, keeps its figures fresh, and says how the connection stands.
+//
+// A view has a `root` element, an `interval` between rounds, and these methods:
+//   enter(...steps)       it comes into sight, or the rest of its address has changed
+//   requests()            the paths to ask in each round, by name
+//   take(answers)         the round's answers by those names: a value, or a Refusal. It may return a promise of further figures
+//   takeStatus(status)    what an action has made of a job
+//   draw()
 
-const interval = 2000;
-const storeInterval = 30_000;
-const jobsAtFirst = 20;
+import { listenForActions, showFailure } from "./actions.js";
+import { alignView } from "./align.js";
+import { call, dropToken, hasToken, keepToken, Refusal } from "./api.js";
+import { jobView } from "./job.js";
+import { overview } from "./overview.js";
+import { capitalised, clock, find, say } from "./text.js";
 
-const find = selector => document.querySelector(selector);
-const known = { summary: null, jobs: [], workers: [], cluster: { members: [] }, history: [], references: [], uploads: [] };
-let storeAsked = -Infinity;
-let jobsShown = jobsAtFirst;
+// A frozen coordinator keeps its connections open, so only the time that an answer takes gives it away.
+const longestSilence = 2000;
+
+const views = [overview, alignView, jobView];
+let view = null;
 let lastComplete = null;
 let round = 0;
 let timer;
 
-function say(banner, text) {
-  find(banner).hidden = !text;
-  find(banner).textContent = text ? `${text[0].toUpperCase()}${text.slice(1)}.` : "";
+function showConnection(text, tone, problem) {
+  say(find("#connection"), text);
+  find("#connection").className = `state ${tone}`;
+  find("main").classList.toggle("stale", Boolean(problem));
+  const age = lastComplete ? ` The figures are from ${clock(lastComplete, true)}.` : "";
+  say(find("#problem"), problem && `${capitalised(problem)}.${age}`);
+  showFailure(text === "live");
 }
 
-function showConnection(text, tone) {
-  Object.assign(find("#connection"), { textContent: text, className: `state ${tone}` });
+function focusView() {
+  view.root.querySelector("h2").focus({ preventScroll: true });
 }
 
-function draw() {
-  const wanted = find("#filter").value.trim().toLowerCase();
-  const jobs = known.jobs
-    .filter(job => `${job.name ?? ""} ${job.id} ${stateOf(job)} ${job.inputs.join(" ")}`.toLowerCase().includes(wanted))
-    .sort((a, b) => isOpen(b) - isOpen(a));
-  patch(find("#jobs tbody"), jobs.slice(0, jobsShown).map(jobRow));
-  Object.assign(find("#more"), { hidden: jobs.length <= jobsShown, textContent: `Show more of ${count(jobs.length)}` });
-  patch(find("#tiles"), known.summary ? tiles(known.summary, known.jobs) : []);
-  patch(find("#refusals tbody"), refusalRows(known.summary?.refusals ?? {}));
-  patch(find("#workers tbody"), known.workers.map(workerRow));
-  patch(find("#nodes tbody"), known.cluster.members.map(nodeRow));
-  patch(find("#references tbody"), known.references.map(referenceRow));
-  patch(find("#uploads tbody"), known.uploads.map(uploadRow));
-  drawChart(find("#throughput svg"), known.history, Number(find("#span").value));
+function showView() {
+  const wasSigningIn = !find("#sign-in").hidden;
+  find("#sign-in").hidden = true;
+  find("#sign-out").hidden = !hasToken();
+  find("main").hidden = find("header nav").hidden = false;
+  view.draw();
+  if (wasSigningIn) {
+    focusView();
+  }
 }
 
 function askForToken() {
   find("#wrong-token").hidden = !hasToken();
   dropToken();
-  find("main").hidden = find("#sign-out").hidden = true;
+  find("main").hidden = find("header nav").hidden = find("#sign-out").hidden = true;
   find("#sign-in").hidden = false;
   find("#token").focus();
-  say("#problem", null);
   showConnection("signed out", "");
 }
 
@@ -54,67 +60,65 @@ function askForToken() {
 async function refresh() {
   clearTimeout(timer);
   const mine = ++round;
-  const paths =
-    { summary: "summary", jobs: "jobs", workers: "workers", cluster: "cluster", history: `throughput?minutes=${find("#span").value}` };
-  const answers = await Promise.allSettled(Object.values(paths).map(path => call(path)));
+  timer = setTimeout(() => {
+    showConnection("waiting", "wary", "the coordinator is slow to answer");
+    showView();
+  }, longestSilence);
+  const answers = Object.fromEntries(
+    await Promise.all(Object.entries(view.requests()).map(async ([name, path]) => [name, await call(path).catch(error => error)])));
   if (mine !== round) {
     return;
   }
 
-  const failure = answers.find(answer => answer.status === "rejected")?.reason;
-  if (failure?.status === 401) {
+  clearTimeout(timer);
+  const refusals = Object.values(answers).filter(answer => answer instanceof Refusal);
+  if (refusals.some(refusal => refusal.status === 401)) {
     askForToken();
     return;
   }
 
-  Object.keys(paths).forEach((part, i) => known[part] = answers[i].value ?? known[part]);
+  // That a job does not exist is an answer like any other, and is for its view to tell.
+  const failure = refusals.find(refusal => refusal.status !== 404 && refusal.status !== 400);
   lastComplete = failure ? lastComplete : Date.now();
-  find("#sign-in").hidden = true;
-  find("#sign-out").hidden = !hasToken();
-  find("main").hidden = false;
-  find("main").classList.toggle("stale", Boolean(failure));
-  say("#problem", failure && failure.message + (lastComplete ? `. The figures are from ${clock(lastComplete, true)}` : ""));
-  showConnection(failure ? "reconnecting" : "live", failure ? "bad" : "good");
-  timer = setTimeout(() => document.hidden || refresh(), interval);
-  draw();
-  await refreshStore();
+  showConnection(failure ? "reconnecting" : "live", failure ? "bad" : "good", failure?.message);
+  const further = view.take(answers);
+  showView();
+  timer = setTimeout(() => document.hidden || refresh(), view.interval);
+  await further;
+  view.draw();
 }
 
-// These two take listings of the store, which are slow and on S3 are paid for. So they come seldom, and nothing waits for them.
-async function refreshStore() {
-  if (performance.now() - storeAsked >= storeInterval) {
-    storeAsked = performance.now();
-    const [references, uploads] = await Promise.allSettled([call("references"), call("uploads")]);
-    Object.assign(known, { references: references.value ?? known.references, uploads: uploads.value ?? known.uploads });
-    draw();
+function follow() {
+  const [, first, ...steps] = location.hash.split("/");
+  const before = view;
+  view = first === "align" ? alignView : first === "jobs" && steps[0] ? jobView : overview;
+  views.forEach(one => one.root.hidden = one !== view);
+  find("#to-align").ariaCurrent = view === alignView ? "page" : null;
+  find("#to-overview").ariaCurrent = view === overview ? "page" : null;
+  document.title = "Ribomesh";
+  view.enter(...steps);
+  view.draw();
+  if (before && before !== view) {
+    lastComplete = null;
+    scrollTo(0, 0);
+    focusView();
+  }
+
+  if (find("#sign-in").hidden) {
+    refresh();
   }
 }
 
-async function act({ job, action, file }) {
-  say("#refusal", null);
-  try {
-    if (file) {
-      await download(job, file);
-    } else if (action !== "cancel" || confirm(`Cancel job ${job}? What it has finished is kept, and Retry continues it.`)) {
-      await call(`jobs/${job}/${action}`, "POST");
-      await refresh();
-    }
-  } catch (error) {
-    if (!(error instanceof Refusal)) {
-      throw error;
-    }
-
-    say("#refusal", error.message);
-  }
-}
-
-find("#jobs tbody").addEventListener("click", event => event.target.matches("button") && act(event.target.dataset));
-find("#filter").addEventListener("input", draw);
-find("#span").addEventListener("change", refresh);
-find("#more").addEventListener("click", () => {
-  jobsShown *= 5;
-  draw();
+listenForActions({
+  draw: () => view.draw(),
+  focus: focusView,
+  takeStatus(status) {
+    views.forEach(one => one.takeStatus?.(status));
+    view.draw();
+    refresh();
+  },
 });
+find("#span").addEventListener("change", refresh);
 find("#sign-in").addEventListener("submit", event => {
   event.preventDefault();
   keepToken(find("#token").value.trim());
@@ -125,6 +129,7 @@ find("#sign-out").addEventListener("click", () => {
   dropToken();
   location.reload();
 });
-addEventListener("resize", () => find("main").hidden || draw());
+addEventListener("hashchange", follow);
+addEventListener("resize", () => find("main").hidden || view.draw());
 document.addEventListener("visibilitychange", () => document.hidden || !find("#sign-in").hidden || refresh());
-refresh();
+follow();

@@ -1,24 +1,38 @@
 // Elements and figures. Whatever comes from the API enters the page as text, never as markup.
 
-export function element(tag, properties = {}, ...children) {
+export const find = selector => document.querySelector(selector);
+
+export function element(tag, { dataset, ...properties } = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.filter(child => child != null));
+  Object.assign(made.dataset, dataset);
+  made.append(...children.flat().filter(child => child != null && child !== false));
   return made;
 }
 
-// Makes an element's children equal to new ones, and keeps each that has not changed, with its focus, selection and tooltip.
-// Handlers are not compared, so what a button does must show in its attributes.
-export function patch(parent, children) {
+export const small = (text, className = "") => text ? element("small", { className }, text) : null;
+
+export const badge = (text, tone = text) => element("span", { className: `state ${tone}` }, text);
+
+export const tile = (label, figure, note) =>
+  element("div", { className: "card" }, element("span", {}, label), element("strong", {}, figure), small(note));
+
+// Makes an element's children equal to new ones by changing them in place, so that each keeps its focus, selection and tooltip.
+// A child with a key stays the same element while others come and go. Handlers are not copied: a button's attributes say what it does.
+export function patch(parent, newChildren) {
+  const children = newChildren.filter(Boolean);
+  const keyOf = node => node.dataset?.key;
+  const wanted = new Set(children.map(keyOf));
+  [...parent.children].filter(old => keyOf(old) !== undefined && !wanted.has(keyOf(old))).forEach(old => old.remove());
   children.forEach((child, i) => {
     const old = parent.childNodes[i];
-    if (!old) {
-      parent.append(child);
-    } else if (old.isEqualNode(child)) {
-      return;
-    } else if (old.cloneNode(false).isEqualNode(child.cloneNode(false))) {
+    if (!old || keyOf(old) !== keyOf(child)) {
+      parent.insertBefore(child, old ?? null);
+    } else if (old.nodeName !== child.nodeName || !old.attributes) {
+      old.isEqualNode(child) || old.replaceWith(child);
+    } else if (!old.isEqualNode(child)) {
+      old.getAttributeNames().filter(name => !child.hasAttribute(name)).forEach(name => old.removeAttribute(name));
+      [...child.attributes].forEach(({ name, value }) => old.getAttribute(name) === value || old.setAttribute(name, value));
       patch(old, [...child.childNodes]);
-    } else {
-      old.replaceWith(child);
     }
   });
   while (parent.childNodes.length > children.length) {
@@ -26,9 +40,25 @@ export function patch(parent, children) {
   }
 }
 
+// Shows a text, or hides the element if there is none. The same text is not set again, or a screen reader would repeat it.
+export function say(target, text) {
+  target.hidden = !text;
+  if (target.textContent !== (text || "")) {
+    target.textContent = text || "";
+  }
+}
+
+export const capitalised = text => text[0].toUpperCase() + text.slice(1);
+
 export const count = value => Math.round(value).toLocaleString("en-US");
 
 export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+
+// A share that is not nothing never reads as 0%, nor one that is not all as 100%.
+export function share(part, whole) {
+  const percent = whole > 0 ? Math.round(100 * part / whole) : 0;
+  return percent === 0 && part > 0 ? "under 1%" : percent === 100 && part < whole ? "over 99%" : `${percent}%`;
+}
 
 export function bytes(value) {
   const power = Math.min(4, Math.floor(Math.log10(Math.max(1, value)) / 3));

@@ -8,7 +8,11 @@ namespace Ribomesh.Output.Html;
 /// <param name="Name">As the menu shows it.</param>
 /// <param name="ByResidue">For each row, a value for each residue. A row that is null, or past the end, has no values.</param>
 /// <param name="ByColumn">A value for each column. Without it, a column shows the mean of its residues.</param>
-internal sealed record ViewerMeasure(string Name, IReadOnlyList<float[]?> ByResidue, float[]? ByColumn = null);
+internal sealed record ViewerMeasure(string Name, IReadOnlyList<float[]?> ByResidue, float[]? ByColumn = null)
+{
+    /// <summary>A sentence that tells a reader of the page what the values say.</summary>
+    public required string Meaning { get; init; }
+}
 
 /// <summary>
 /// Shows aligned rows, nucleotide or protein, without the columns that none of them fills. Only what is in sight is drawn.
@@ -108,6 +112,7 @@ internal static class AlignmentViewer
     {
         json.WriteStartObject();
         json.WriteString("name", measure.Name);
+        json.WriteString("meaning", measure.Meaning);
         json.WriteStartArray("byResidue");
         foreach (var values in measure.ByResidue)
         {

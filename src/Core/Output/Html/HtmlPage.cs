@@ -14,6 +14,8 @@ internal static class HtmlPage
     /// <summary>The most characters of a name or message that a page shows.</summary>
     public const int TextLimit = 200;
 
+    private static readonly string[] SharedScripts = ["page.js", "viewer.js", "viewer-cursor.js", "tree-view.js"];
+
     /// <param name="output">Left open.</param>
     /// <param name="title">Any text.</param>
     /// <param name="script">The embedded script that builds the page from the data. The shared scripts come before it.</param>
@@ -21,8 +23,7 @@ internal static class HtmlPage
     public static void Write(Stream output, string title, string script, Action<Utf8JsonWriter> writeData)
     {
         var style = Resource("page.css");
-        var code = string.Join(
-            '\n', "'use strict';", Resource("page.js"), Resource("viewer.js"), Resource("tree-view.js"), Resource(script));
+        var code = string.Join('\n', SharedScripts.Append(script).Select(Resource).Prepend("'use strict';"));
         output.Write(Encoding.UTF8.GetBytes($"""
             <!doctype html>
             <html lang="en">

@@ -32,9 +32,12 @@ internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex>
     /// <summary>The tree that the queries were placed on, if any.</summary>
     public TreeDescription? Tree { get; init; }
 
+    public required RunIdentity Identity { get; init; }
+
     public void Write(RecordResult result)
     {
         records++;
+        Identity.Add(result.Query);
         samples?.Add(result);
         if (result.Placement is not { } placement)
         {
@@ -66,6 +69,7 @@ internal sealed class RunReportSink(Stream page, int width, Func<ReferenceIndex>
     {
         var index = reference();
         json.WriteStartObject();
+        Identity.Write(json, index);
         json.WriteNumber("referenceRows", index.RowCount);
         json.WriteNumber("referenceColumns", width);
         json.WriteNumber("total", records);

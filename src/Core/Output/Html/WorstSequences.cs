@@ -157,7 +157,9 @@ internal sealed class WorstSequences
         AlignmentViewer.WriteData(
             json,
             [query, .. relatives.Distinct().Take(Relatives).Select(reference.Record)],
-            placement.Confidence is { } confidence ? [new ViewerMeasure("Confidence", [confidence])] : []);
+            placement.Confidence is { } confidence
+                ? [new ViewerMeasure("Confidence", [confidence]) { Meaning = "The chance that a base is in the right column." }]
+                : []);
     }
 
     private sealed record Entry(long Number, string Header, int Length, Placement Placement, Findings? Findings);

@@ -23,8 +23,9 @@ function flawLine(flaw) {
     button.setAttribute('aria-expanded', detail !== null);
   };
   const line = html('tr', { class: 'sequence', click: toggle },
-    html('td', { class: 'number' }, grouped(flaw.rank)), html('td', {}, button), html('td', {}, flaw.kind),
-    html('td', { class: 'number' }, flaw.score.toFixed(1)), html('td', {}, flaw.mend), html('td', { colspan: 3 }, flaw.detail));
+    html('td', { class: 'number', 'data-label': 'Rank' }, grouped(flaw.rank)), html('td', { class: 'whole first' }, button),
+    html('td', { 'data-label': 'Kind' }, flaw.kind), html('td', { class: 'number', 'data-label': 'Score' }, flaw.score.toFixed(1)),
+    html('td', { 'data-label': 'Mend' }, flaw.mend), html('td', { class: 'whole', colspan: 3 }, flaw.detail));
   return line;
 }
 

@@ -27,3 +27,12 @@ const svg = (tag, attributes = {}, ...children) =>
 const grouped = number => number.toLocaleString('en-US');
 
 const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? '' : 's'}`;
+
+/** A list of terms and what belongs to each. An entry that is false is left out. */
+const definitions = entries => html('dl', {}, entries.filter(Boolean).map(([term, text]) => [html('dt', {}, term), html('dd', {}, text)]));
+
+// Inside the dashboard's page of a job, which sizes the frame to fit.
+if (parent !== window) {
+  document.documentElement.classList.add('framed');
+  new ResizeObserver(() => parent.postMessage({ height: document.body.offsetHeight }, '*')).observe(document.body);
+}

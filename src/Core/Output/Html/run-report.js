@@ -125,10 +125,11 @@ function refusals() {
     html('li', {}, html('bdi', {}, name || '(no name)'), html('span', { class: 'quiet' }, ` — ${detail}`));
   return section('refusals', 'Refused', 'These records are not in the alignment. The table of --report lists every one.',
     html('div', { class: 'sideways' }, html('table', {},
-      html('tr', {},
-        html('th', { class: 'status' }, 'Status'), html('th', { class: 'number' }, 'Records'), html('th', {}, 'First examples')),
-      data.refusals.map(({ status, count, examples }) => html('tr', {},
-        html('td', {}, status), html('td', { class: 'number' }, grouped(count)), html('td', {}, html('ul', {}, examples.map(example))))))));
+      html('thead', {}, html('tr', {},
+        html('th', { class: 'status' }, 'Status'), html('th', { class: 'number' }, 'Records'), html('th', {}, 'First examples'))),
+      html('tbody', {}, data.refusals.map(({ status, count, examples }) => html('tr', {},
+        html('td', { 'data-label': 'Status' }, status), html('td', { class: 'number', 'data-label': 'Records' }, grouped(count)),
+        html('td', { class: 'whole' }, html('ul', {}, examples.map(example)))))))));
 }
 
 function composition() {
@@ -140,9 +141,9 @@ function composition() {
   const total = taxa[0].count;
   const line = (tag, classes, name, count, depth) => {
     const [label, bar] = [html('span', { class: 'label clipped', title: name }, name), html('div', { class: 'share' })];
-    label.style.paddingLeft = `${16 * depth}px`;
+    label.style.setProperty('--depth', depth);
     bar.style.width = `${100 * count / total}%`;
-    return html(tag, { class: classes }, label, html('div', {}, bar),
+    return html(tag, { class: classes }, label, html('div', { class: 'bar' }, bar),
       html('span', { class: 'number' }, grouped(count)), html('span', { class: 'number quiet' }, share(count, total)));
   };
   const below = ({ children, count, endingHere }, depth) => {
@@ -245,14 +246,22 @@ function worst() {
       line.after(...detail ? [detail] : []);
       button.setAttribute('aria-expanded', detail !== null);
     };
-    const line = html('tr', { class: 'sequence', click: toggle }, html('td', {}, button),
-      columns.map(([key, , format]) => html('td', { class: 'number' }, key in record ? format(record[key]) : '')),
-      hasNotes && html('td', { class: 'clipped note', title: record.taxonomy ?? '' },
+    const line = html('tr', { class: 'sequence', click: toggle }, html('td', { class: 'whole' }, button),
+      columns.map(([key, title, format]) =>
+        html('td', { class: 'number', 'data-label': title }, key in record ? format(record[key]) : '')),
+      hasNotes && html('td', { class: 'clipped note whole', title: record.taxonomy ?? '' },
         record.chimera && html('span', { class: 'warning' }, 'chimera '), record.taxonomy?.split(';').pop()));
     return line;
   };
   const body = html('tbody');
-  const more = html('button', { class: 'more', click: () => extend(Infinity) }, 'Show more');
+
+  // The button goes, so the focus moves to the first row that it has brought.
+  const showRest = () => {
+    const last = body.lastChild;
+    extend(Infinity);
+    last.nextSibling.querySelector('button').focus();
+  };
+  const more = html('button', { class: 'more', click: showRest }, 'Show more');
   const extend = end => {
     const { records } = data.rankings[menu.selectedIndex];
     body.append(...records.slice(body.querySelectorAll('.sequence').length, end).map(row));
@@ -275,10 +284,23 @@ function worst() {
     more);
 }
 
+function identity() {
+  const { version, inputs, inputCount, inputChecksum, referenceChecksum, files: { reference, ...attachments }, options } = data.run;
+  const further = inputCount > inputs.length ? ` and ${grouped(inputCount - inputs.length)} more` : '';
+  const named = (name, facts) => [html('bdi', {}, name), html('span', { class: 'quiet' }, ` · ${facts}`)];
+  const size = `${counted(data.referenceRows, 'row')} of ${counted(data.referenceColumns, 'column')}`;
+  const titleOf = role => role[0].toUpperCase() + role.slice(1).replace('-db', ' database').replaceAll('-', ' ');
+  return html('section', { id: 'identity', 'aria-label': 'The run' }, definitions([
+    ['Input', inputCount > 0 ? named(inputs.join(', ') + further, `checksum ${inputChecksum}`) : 'no sequences'],
+    ['Reference', named(reference ?? 'name not recorded', `${size} · checksum ${referenceChecksum}`)],
+    ...Object.entries(attachments).map(([role, name]) => [titleOf(role), html('bdi', {}, name)]),
+    ['Options', options.length > 0 ? options.join(' · ') : 'the defaults'],
+    ['Version', version ? `Ribomesh ${version}` : 'not recorded']]));
+}
+
 filled(document.querySelector('main'), {}, [
-  html('header', {}, html('h1', {}, document.title),
-    html('p', { class: 'quiet' },
-      `Against a reference of ${counted(data.referenceRows, 'row')} and ${counted(data.referenceColumns, 'column')}`)),
+  html('header', {}, html('h1', {}, document.title)),
+  identity(),
   tiles(),
   refusals(),
   data.aligned > 0 && [

@@ -1,7 +1,7 @@
 // Draws a query among its neighbours in the reference's tree.
 
 function treeView({ top, places, taxon }, queryName) {
-  const [lineHeight, treeWidth, nameWidth, margin] = [20, 420, 640, 14];
+  const [lineHeight, treeWidth, nameWidth, margin] = [20, Math.min(420, Math.round(innerWidth / 3)), 640, 14];
   const [best] = places;
 
   // Each tip and each folded clade gets a line, and the query gets the one above the edge it is on.
@@ -47,8 +47,8 @@ function treeView({ top, places, taxon }, queryName) {
     places.length > 1 && 'circles mark the edges it may be on', elsewhere > 0 && `${counted(elsewhere, 'such edge')} outside the picture`];
   return html('figure', { class: 'tree' },
     html('figcaption', { class: 'quiet' }, caption.filter(Boolean).join(' · ')),
-    html('div', { class: 'sideways' },
-        svg('svg', { width: treeWidth + nameWidth, height: y(lines) + margin, role: 'img', 'aria-label': caption[0] },
+    html('div', { class: 'sideways', tabindex: 0 },
+      svg('svg', { width: treeWidth + nameWidth, height: y(lines) + margin, role: 'img', 'aria-label': caption[0] },
       nodes.map(drawNode),
       svg('path', { class: 'query', d: `M${x(branching)} ${y(nodeOf(best).line)}V${y(queryLine)}H${x(branching + best.pendant)}` }),
       label(branching + best.pendant, queryLine, queryName, 'query'),

@@ -66,10 +66,10 @@ class ViewedRow {
   }
 }
 
-function readMeasure({ name, byResidue, byColumn }, rows, placeCount) {
+function readMeasure({ name, meaning, byResidue, byColumn }, rows, placeCount) {
   const values = byResidue.map(decoded);
   if (byColumn !== undefined) {
-    return { name, values, byPlace: decoded(byColumn) };
+    return { name, meaning, values, byPlace: decoded(byColumn) };
   }
   const [sums, counts] = [new Float64Array(placeCount), new Uint32Array(placeCount)];
   values.forEach((percents, row) => rows[row].visit((residue, place) => {
@@ -78,7 +78,8 @@ function readMeasure({ name, byResidue, byColumn }, rows, placeCount) {
       counts[place]++;
     }
   }));
-  return { name, values, byPlace: Uint8Array.from(sums, (sum, place) => counts[place] ? Math.round(sum / counts[place]) : NO_VALUE) };
+  const byPlace = Uint8Array.from(sums, (sum, place) => counts[place] ? Math.round(sum / counts[place]) : NO_VALUE);
+  return { name, meaning, values, byPlace };
 }
 
 function letterColours(rows) {
@@ -122,27 +123,28 @@ class Viewer {
     const ramp = html('span', { class: 'ramp' });
     ramp.style.background = `linear-gradient(to right, ${SCALE_STOPS.map(([stop]) => `${SCALE[stop]} ${stop}%`).join(', ')})`;
     this.legend = html('span', { class: 'quiet' }, '0', ramp, '1');
-    this.readout = html('output', { class: 'readout quiet' });
+    this.meaning = html('p', { class: 'meaning quiet' });
     this.overview = html('canvas',
       { class: 'overview', title: 'The whole alignment. Click to go there.', pointerdown: steer, pointermove: steer });
     this.names = html('div', { class: 'names' });
     this.names.style.paddingTop = `${RULER_HEIGHT}px`;
-    this.cells = html('canvas',
-      { class: 'cells', pointermove: event => this.describe(event), pointerleave: () => this.readout.replaceChildren() });
+    this.cells = html('canvas', { class: 'cells' });
     this.spacer = html('div', {}, this.cells);
     this.spacer.style.width = `${Math.min(LARGEST_SPACER, this.columns.length * CELL_WIDTH)}px`;
     this.spacer.style.height = `${Math.min(LARGEST_SPACER, RULER_HEIGHT + this.rows.length * ROW_HEIGHT)}px`;
-    this.scroller = html('div', { class: 'scroller', tabindex: 0, role: 'img', 'aria-label': 'Alignment', scroll: draw }, this.spacer);
+    const label = 'Alignment. The arrow keys go from letter to letter.';
+    this.scroller = html('div', { class: 'scroller', tabindex: 0, role: 'application', 'aria-label': label, scroll: draw }, this.spacer);
     this.scroller.style.height = `${this.height}px`;
-    const go = event => {
-      const place = this.columns.findIndex(column => column >= event.target.valueAsNumber);
-      this.centreOn(place < 0 ? this.columns.length : place);
-    };
+    this.cursor = new Cursor(this);
+
+    // Enter goes back to the same column too, which is no change.
+    const go = event => this.cursor.goToColumn(event.target.valueAsNumber);
+    const column = html('input', { type: 'number', min: 1, change: go, keydown: event => event.key === 'Enter' && go(event) });
     this.element = html('div', { class: 'viewer' },
       html('div', { class: 'toolbar' },
         html('label', {}, 'Colour by ', this.menu), this.legend,
-        html('label', {}, 'Go to column ', html('input', { type: 'number', min: 1, change: go })), this.readout),
-      this.overview, html('div', { class: 'grid' }, this.names, this.scroller));
+        html('label', {}, 'Go to column ', column)),
+      this.meaning, this.overview, html('div', { class: 'grid' }, this.names, this.scroller), this.cursor.readout);
     new ResizeObserver(() => this.resize()).observe(this.element);
     matchMedia('(prefers-color-scheme: dark)').addEventListener('change', draw);
   }
@@ -166,8 +168,24 @@ class Viewer {
   }
 
   centreOn(place) {
+    this.startAt(place - this.placesInSight / 2);
+  }
+
+  startAt(place) {
     const hidden = Math.max(1, this.columns.length - this.placesInSight);
-    this.scroller.scrollLeft = (place - this.placesInSight / 2) / hidden * (this.scroller.scrollWidth - this.scroller.clientWidth);
+    this.scroller.scrollLeft = place / hidden * (this.scroller.scrollWidth - this.scroller.clientWidth);
+  }
+
+  /** Scrolls no further than it takes to have a spot in sight, and draws. */
+  reveal({ place, row }) {
+    this.locate();
+    this.startAt(Math.min(place, Math.max(this.firstPlace, place - this.placesInSight + 1)));
+    if (row !== WHOLE_COLUMN) {
+      const first = Math.min(row, Math.max(this.firstRow, row - this.rowsInSight + 1));
+      const hidden = Math.max(1, this.rows.length - this.rowsInSight);
+      this.scroller.scrollTop = first / hidden * (this.scroller.scrollHeight - this.scroller.clientHeight);
+    }
+    this.draw();
   }
 
   /** Where half of the first rows have begun, so that one long flank does not open the view on nothing. */
@@ -189,24 +207,31 @@ class Viewer {
     return weakest;
   }
 
-  draw() {
+  /** Works out from the scroll position which places and rows are in sight. */
+  locate() {
     const { scrollLeft, scrollTop, scrollWidth, scrollHeight, clientWidth, clientHeight } = this.scroller;
     const first = (scrolled, range, hidden) => range > 0 ? Math.round(Math.min(1, Math.max(0, scrolled / range)) * Math.max(0, hidden)) : 0;
     this.firstPlace = first(scrollLeft, scrollWidth - clientWidth, this.columns.length - this.placesInSight);
     this.firstRow = first(scrollTop, scrollHeight - clientHeight, this.rows.length - this.rowsInSight);
     this.endPlace = Math.min(this.columns.length, this.firstPlace + this.placesInSight + 1);
+  }
+
+  draw() {
+    this.locate();
     const style = getComputedStyle(this.element);
     this.ink = Object.fromEntries(['text', 'quiet', 'line'].map(name => [name, style.getPropertyValue(`--${name}`)]));
-    this.legend.hidden = !this.measure;
+    this.legend.hidden = this.meaning.hidden = !this.measure;
+    this.meaning.textContent = this.measure ? `${this.measure.name}: ${this.measure.meaning}` : '';
 
     const inSight = this.rows.slice(this.firstRow, this.firstRow + this.rowsInSight);
     this.names.replaceChildren(...inSight.map(row => html('div', { title: row.name }, row.name)));
-    const context = freshContext(this.cells, Math.min(clientWidth, this.spacer.offsetWidth), this.height);
+    const context = freshContext(this.cells, Math.min(this.scroller.clientWidth, this.spacer.offsetWidth), this.height);
     this.drawRuler(context);
     context.font = '13px ui-monospace, Menlo, Consolas, monospace';
     context.textAlign = 'center';
     context.textBaseline = 'middle';
     inSight.forEach((_, line) => this.drawRow(context, this.firstRow + line, RULER_HEIGHT + line * ROW_HEIGHT));
+    this.cursor.draw(context);
     this.drawOverview();
   }
 
@@ -269,23 +294,6 @@ class Viewer {
     context.strokeStyle = this.ink.text;
     context.strokeRect(
       this.firstPlace / count * width + 0.5, 0.5, Math.max(2, (this.endPlace - this.firstPlace) / count * width - 1), height - 1);
-  }
-
-  describe({ offsetX, offsetY }) {
-    const place = this.firstPlace + Math.floor(offsetX / CELL_WIDTH);
-    const index = offsetY < RULER_HEIGHT ? -1 : this.firstRow + Math.floor((offsetY - RULER_HEIGHT) / ROW_HEIGHT);
-    const row = this.rows[index];
-    const parts = place < this.columns.length ? [`column ${grouped(this.columns[place])}`] : [];
-    const residue = row?.residueFrom(place);
-    let value = row ? undefined : this.measure?.byPlace[place];
-    if (row?.places[residue] === place) {
-      parts.push(`${row.letters[residue]} at position ${grouped(residue + 1)}`);
-      value = this.measure?.values[index]?.[residue];
-    }
-    if (value < NO_VALUE) {
-      parts.push(`${this.measure.name.toLowerCase()} ${(value / 100).toFixed(2)}`);
-    }
-    this.readout.replaceChildren(parts.join(' · '));
   }
 }
 
