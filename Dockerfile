@@ -1,4 +1,4 @@
-# One image for every role: docker build -t ribomesh:0.1.0 .
+# One image for every role: docker build -t ribomesh:0.2.0 .
 ARG DOTNET_IMAGES=mcr.microsoft.com/dotnet
 
 FROM ${DOTNET_IMAGES}/sdk:10.0 AS build

@@ -2,7 +2,7 @@
 """Installs Ribomesh on a Kubernetes cluster, and disturbs it while jobs run. Every job must equal a local run byte for byte, and no
 healthy pod may restart or lose its membership.
 
-    deploy/drill/drill.py --kubeconfig ~/.kube/config --tool artifacts/cli/ribomesh --image registry.example.org/ribomesh:0.1.0
+    deploy/drill/drill.py --kubeconfig ~/.kube/config --tool artifacts/cli/ribomesh --image registry.example.org/ribomesh:0.2.0
 
 It makes a namespace of its own, and deletes it if all went well. Outside that namespace it does one thing: the step `drain` cordons a
 machine for a quarter of a minute, and evicts only the drill's pods. It needs kubectl and Python 3.10.

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Ribomesh.Shared;
 using Ribomesh.Testing;
 
 namespace Ribomesh.Cli.Tests;
@@ -18,6 +19,18 @@ public sealed partial class ManualTests
         Assert.NotEmpty(links);
         var broken = links.Where(entry => !Exists(entry.Page, entry.Link.Groups["file"].Value, entry.Link.Groups["anchor"].Value));
         Assert.Empty(broken.Select(entry => $"{Path.GetFileName(entry.Page)}: {entry.Link.Value}"));
+    }
+
+    [Theory]
+    [InlineData("README.md", @"ribomesh-([\d.]+)-")]
+    [InlineData("docs/install.md", @"ribomesh-([\d.]+)-")]
+    [InlineData("docs/kubernetes.md", @"ribomesh:([\d.]+\d)")]
+    [InlineData("CITATION.cff", @"\nversion: (\S+)")]
+    [InlineData("packaging/conda/recipe.yaml", @"version: ([\d.]+)")]
+    public void What_users_install_and_cite_has_this_version(string file, string pattern)
+    {
+        var named = Regex.Matches(File.ReadAllText(Checkout.PathOf(file)), pattern).Select(match => match.Groups[1].Value);
+        Assert.Equal([Product.Version], named.Distinct());
     }
 
     private static bool Exists(string page, string file, string anchor)

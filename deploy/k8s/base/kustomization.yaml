@@ -17,7 +17,7 @@ labels:
 
 images:
   - name: ribomesh
-    newTag: 0.1.0
+    newTag: 0.2.0
 
 configMapGenerator:
   - name: ribomesh-settings

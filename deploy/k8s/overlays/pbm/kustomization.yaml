@@ -9,7 +9,7 @@ resources:
 
 images:
   - name: ribomesh
-    newTag: 0.1.0-pbm
+    newTag: 0.2.0-pbm
 
 patches:
   - path: port.yaml
