@@ -28,7 +28,7 @@ requirements:
         - __glibc >=2.27
         - libgcc
         - libstdcxx
-        - openssl >=3
+        - openssl >=3,<4
 
 tests:
   - script:
