@@ -43,10 +43,12 @@ public sealed class ReleasedCommandTests
         return Released.Breaks(before, [.. Promises(command, "run")]);
     }
 
-    /// <summary>Loaded from beside the executable under test, which may be that of a release.</summary>
+    /// <summary>Loaded from beside the executable under test, which may be that of a release, unless that is a single file.</summary>
     private static IEnumerable<Command> CommandsOfTool()
     {
-        var tool = new ToolContext(Path.GetDirectoryName(Tool.Executable)!).LoadFromAssemblyName(new AssemblyName("ribomesh"));
+        var beside = Path.GetDirectoryName(Tool.Executable)!;
+        var folder = File.Exists(Path.Join(beside, "ribomesh.dll")) ? beside : AppContext.BaseDirectory;
+        var tool = new ToolContext(folder).LoadFromAssemblyName(new AssemblyName("ribomesh"));
         var list = tool.GetType(typeof(CommandCatalog).FullName!)!.GetMethod(nameof(CommandCatalog.For))!;
         return ((IEnumerable<Command>)list.Invoke(null, [null])!).Where(command => !command.Hidden);
     }
