@@ -36,8 +36,13 @@ internal sealed class GeneDetector(
     /// <summary>The E-value up to which the matrix is believed. The most remote real tRNAs leave no margin.</summary>
     private const double GreatestEValue = 1e-3;
 
-    /// <summary>Bases that their sequence leaves further below the bar than this many nats are not looked at for base pairs.</summary>
-    private const double PairsCanAdd = 13;
+    /// <summary>
+    /// Bases that their sequence leaves further below the bar than this many nats are not looked at for base pairs, which would more than
+    /// double the cost of refusing them. A small RNA may be known by little but its helices; a long gene has enough sequence.
+    /// </summary>
+    private const double PairsCanAddToSmallRna = 13, PairsCanAddToLongGene = 6;
+
+    private const int LongestSmallRna = 500;
 
     /// <summary>A chain is worth a matrix if random DNA of the same length is expected to have this many like it.</summary>
     private const double PromisingEValue = 0.01;
@@ -45,6 +50,7 @@ internal sealed class GeneDetector(
     private const int StrandSamples = 8;
 
     private readonly ChanceScores chance = ChanceScores.Of(index);
+    private readonly double pairsCanAdd = index.FullLength <= LongestSmallRna ? PairsCanAddToSmallRna : PairsCanAddToLongGene;
     private readonly int strandCount = Strands.Count(choice);
     private readonly double logStrands = PortableMath.Log(Strands.Count(choice));
     private readonly double logConclusive = PortableMath.Log(ConclusiveEValue);
@@ -125,7 +131,7 @@ internal sealed class GeneDetector(
         for (var strand = Strand.Forward; (int)strand < strandCount; strand++)
         {
             var bases = record.On(strand, searched);
-            if (Prepare(searched, strand) && scorer.Score(bases, bar - PairsCanAdd) is var score && score > bar
+            if (Prepare(searched, strand) && scorer.Score(bases, bar - pairsCanAdd) is var score && score > bar
                 && scorer.Envelope(bases.Length) is var (envelope, first, last) && IsMoreThanPrimer(envelope.Length))
             {
                 var core = new GeneCore(first, last, ends.IsRemote(envelope.Length));
