@@ -114,6 +114,11 @@ internal sealed class ReleaseCommand
         var curation = new Curation(new(parsed.GetValue(keep)), new(parsed.GetValue(block)), new(parsed.GetValue(prefer)), lineages);
         var (treePath, arbTree) = (parsed.GetValue(tree), TreeFlags.ReadName(parsed, treeName, tree));
         treePath = Directory.Exists(treePath) ? Path.Combine(treePath, ReleaseFormat.GuideTreeFile) : treePath;
+        if (treePath is null && parsed.GetValue(previous) is { } last && File.Exists(Path.Combine(last, ReleaseFormat.GuideTreeFile)))
+        {
+            Messages.Notice($"{last} has a guide tree, and this release gets none; to carry it forward, add --tree {last}");
+        }
+
         var earlierTree = treePath is null ? null : TreeFile.Read(treePath, arbTree, Messages.Notice);
         using var writer = new ReleaseWriter(folder, parsed.GetValue(threads));
         using var spool = writer.CreateSpool();

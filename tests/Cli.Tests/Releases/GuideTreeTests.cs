@@ -20,7 +20,7 @@ public sealed class GuideTreeTests : IDisposable
         var c = Mutated(right);
         new RunFiles().Add("a", Mutated(left)).Add("b", Mutated(left)).Add("c", Mutated(c)).Add("d", Mutated(right)).Add("new", Mutated(c))
             .Write(scratch);
-        scratch.Write("old.nwk", "((a:1,b:1)Left:1,(c:2,d:1)98:1,gone:1);");
+        scratch.Write("old.nwk", "((a:1,'b with its header':1)Left:1,(c:2,d:1)98:1,gone:1);");
 
         var run = Tool.Run(
             scratch, "release", "-i", "run.fasta", "--report", "run.tsv", "--tree", "old.nwk", "--format", "arb", "-o", "one");
@@ -30,6 +30,8 @@ public sealed class GuideTreeTests : IDisposable
         Assert.Equal(Shape("one/ref.nwk"), Shape("one/nr99.arb"));
         Tool.Run(scratch, "release", "-i", "run.fasta", "--report", "run.tsv", "--tree", "one", "-o", "two").Succeeded();
         Assert.Equal(File.ReadAllText(scratch["one/ref.nwk"]), File.ReadAllText(scratch["two/ref.nwk"]));
+        var treeless = Tool.Run(scratch, "release", "-i", "run.fasta", "--report", "run.tsv", "--previous", "two", "-o", "three");
+        Assert.Contains("add --tree two", treeless.Succeeded().Error);
     }
 
     [Fact]

@@ -59,6 +59,12 @@ internal sealed class GuideTree
         GuideTree Matched(ReferenceIndex index) => guide ??= new GuideTree(tree, name, index, warn);
     }
 
+    /// <summary>
+    /// The names of the row that a tip may stand for, the likeliest first. Programs that write trees keep a whole header, or turn its
+    /// blanks into underscores, or the name's underscores into blanks.
+    /// </summary>
+    public static string[] NamesFor(string label) => [label, label.Replace(' ', '_'), label.Split(' ')[0]];
+
     /// <param name="fitsEachLength">False multiplies all lengths by one fitted factor, which takes no longer for a larger tree.</param>
     public TreeFit Fit(bool fitsEachLength)
     {
@@ -81,12 +87,9 @@ internal sealed class GuideTree
     private static string Some(List<string> names) =>
         string.Join(", ", names.Take(NamesShown).Select(name => $"'{name}'")) + (names.Count > NamesShown ? ", ..." : "");
 
-    /// <summary>
-    /// Programs that write trees keep a whole header, or turn its blanks into underscores, or the name's underscores into blanks.
-    /// </summary>
     private static int RowOf(string label, ReferenceIndex index)
     {
-        foreach (var name in (string[])[label, label.Replace(' ', '_'), label.Split(' ')[0]])
+        foreach (var name in NamesFor(label))
         {
             foreach (var row in index.RowsNamed(name))
             {

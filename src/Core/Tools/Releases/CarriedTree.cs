@@ -15,10 +15,13 @@ internal sealed record CarriedTree(PhyloTree Tree, int Kept, int Pruned, int Add
     private const int Relatives = 24;
 
     /// <param name="name">What messages call the earlier tree.</param>
-    public static CarriedTree Of(PhyloTree earlier, string name, Release release, int threads, StepProgress progress, Action<string> warn)
+    public static CarriedTree Of(PhyloTree given, string name, Release release, int threads, StepProgress progress, Action<string> warn)
     {
         var members = release.Members(ReleaseSet.Ref).DistinctBy(member => member.Name).ToList();
-        var (names, tips) = (members.Select(member => member.Name).ToHashSet(), earlier.Tips.Select(earlier.Label).ToHashSet());
+        var names = members.Select(member => member.Name).ToHashSet();
+        var earlier = given.WithLabels(node =>
+            (given.IsTip(node) ? Array.Find(GuideTree.NamesFor(given.Label(node)), names.Contains) : null) ?? given.Label(node));
+        var tips = earlier.Tips.Select(earlier.Label).ToHashSet();
         var (staying, joining) =
             (members.FindAll(member => tips.Contains(member.Name)), members.FindAll(member => !tips.Contains(member.Name)));
         if (staying.Count < 2)
