@@ -189,15 +189,17 @@ internal sealed class ModelFit
     /// <summary>For each parameter, the slope of each site's log-likelihood.</summary>
     private double[][] SiteSlopes(double[] point, SiteLikelihoods here)
     {
-        var slopes = new double[Parameters][];
+        // Most of the fit's time is spent here, and a nudge revives no rate that a site has ruled out.
+        var near = likelihood.Near(here);
+        var (slopes, before) = (new double[Parameters][], near.Under(SubstitutionsAt(point)).Logs);
         for (var i = 0; i < Parameters; i++)
         {
             double[] nudged = [.. point];
             nudged[i] += Nudge;
-            slopes[i] = Evaluate(nudged).Logs;
-            for (var site = 0; site < here.Logs.Length; site++)
+            slopes[i] = near.Under(SubstitutionsAt(nudged)).Logs;
+            for (var site = 0; site < before.Length; site++)
             {
-                slopes[i][site] = (slopes[i][site] - here.Logs[site]) / Nudge;
+                slopes[i][site] = (slopes[i][site] - before[site]) / Nudge;
             }
         }
 
@@ -213,7 +215,9 @@ internal sealed class ModelFit
             : Math.Clamp(point[i] + stretch * step[i], start[i] - range, start[i] + range));
     }
 
-    private SiteLikelihoods Evaluate(double[] point) => likelihood.Under(new Substitutions(ModelAt(point), PortableMath.Exp(point[Scale])));
+    private SiteLikelihoods Evaluate(double[] point) => likelihood.Under(SubstitutionsAt(point));
+
+    private Substitutions SubstitutionsAt(double[] point) => new(ModelAt(point), PortableMath.Exp(point[Scale]));
 
     private TreeModel ModelAt(double[] point)
     {

@@ -80,6 +80,9 @@ internal sealed class StripLayout
     /// <summary>Eight times the site's block, plus its place in that.</summary>
     public int LaneOf(int site) => laneOfSite[site];
 
+    /// <summary>The site in a lane of a block; the number of sites for a spare lane.</summary>
+    public int SiteAt(int block, int lane) => siteOfLane[BaseVectors.Sites * block + lane];
+
     public byte[] CreateRowBuffer() => new byte[sites.Count + 1];
 
     /// <summary>Makes the partial likelihood of a tip, in the given strips, which must be those of whole blocks.</summary>

@@ -24,15 +24,19 @@ internal sealed class TreeLikelihood
     private readonly BaseVectors[]?[] waiting;
     private readonly Stack<BaseVectors[]> spare = [];
 
-    public TreeLikelihood(ForkTree tree, TreeSites sites)
+    /// <param name="posteriors">The rates that these rule out at a site are left out there. Null keeps all.</param>
+    public TreeLikelihood(ForkTree tree, TreeSites sites, double[]? posteriors = null)
     {
         (this.tree, this.sites) = (tree, sites);
-        layout = new StripLayout(sites, posteriors: null);
+        layout = new StripLayout(sites, posteriors);
         rowBuffer = layout.CreateRowBuffer();
         waiting = new BaseVectors[tree.Count][];
         forksUpward = tree.ForksDownward();
         forksUpward.Reverse();
     }
+
+    /// <summary>The same tree, for models so near the one that gave these likelihoods that no other rates come into question.</summary>
+    public TreeLikelihood Near(SiteLikelihoods known) => new(tree, sites, known.Posteriors);
 
     public SiteLikelihoods Under(Substitutions model)
     {
@@ -50,18 +54,23 @@ internal sealed class TreeLikelihood
         spare.Push(root);
         var frequencies = BaseVectors.Of(model.Frequencies);
         var (logs, posteriors) = (new double[sites.Count], new double[Categories * sites.Count]);
+        Array.Fill(posteriors, double.NegativeInfinity);
+        foreach (var (strip, block, category, _) in layout.Strips)
+        {
+            var likelihoods = (root[strip] * frequencies).Sum;
+            for (var lane = 0; lane < BaseVectors.Sites; lane++)
+            {
+                if (layout.SiteAt(block, lane) is var site && site < sites.Count)
+                {
+                    posteriors[Categories * site + category] =
+                        PortableMath.Log(likelihoods[lane] / Categories) + exponents[strip][lane] * PortableMath.Ln2;
+                }
+            }
+        }
+
         for (var site = 0; site < sites.Count; site++)
         {
-            var (block, lane) = Math.DivRem(site, BaseVectors.Sites);
-            var ofSite = posteriors.AsSpan(Categories * site, Categories);
-            for (var category = 0; category < Categories; category++)
-            {
-                var strip = Categories * block + category;
-                ofSite[category] =
-                    PortableMath.Log((root[strip] * frequencies).Sum[lane] / Categories) + exponents[strip][lane] * PortableMath.Ln2;
-            }
-
-            logs[site] = ToShares(ofSite);
+            logs[site] = ToShares(posteriors.AsSpan(Categories * site, Categories));
         }
 
         return new SiteLikelihoods(logs, posteriors);
