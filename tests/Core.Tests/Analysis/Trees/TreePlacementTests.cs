@@ -28,6 +28,9 @@ public sealed class TreePlacementTests : IDisposable
     public void Gamma_rates_are_those_that_Yang_gives() =>
         Assert.Equal([0.0334, 0.2519, 0.8203, 2.8944], GammaRates.Of(0.5, 4).Select(rate => Math.Round(rate, 4)));
 
+    /// <summary>
+    /// Nodes of many children are resolved by edges of the least length, so the textbook algorithm is given those edges too.
+    /// </summary>
     [Fact]
     public void A_likelihood_is_that_of_the_grafted_tree_and_no_nearby_lengths_are_better()
     {
@@ -36,14 +39,13 @@ public sealed class TreePlacementTests : IDisposable
 
         var best = Place(TrueTree(), query, new TreeOptions { Model = Model }).Best;
 
-        // The hundred edges that resolve the nodes of many children have a length of 1e-6, which accounts for 0.15.
-        Assert.Equal(PlainLikelihood(best), best.Score, 0.2);
+        Assert.Equal(PlainLikelihood(best), best.Score, 0.02);
         Assert.True(PlainLikelihood(best with { Pendant = best.Pendant * 1.3f }) < PlainLikelihood(best));
         Assert.True(PlainLikelihood(best with { Pendant = best.Pendant * 0.7f }) < PlainLikelihood(best));
         Assert.True(PlainLikelihood(best with { Distal = (float)tree.Length(best.Edge) / 2 }) < PlainLikelihood(best));
 
         double PlainLikelihood(EdgePlacement place) =>
-            Felsenstein(Grafting.Onto(tree, [new Graft("query", place)]), name => name == "query" ? query : Gene[name]);
+            Felsenstein(Resolved(Grafting.Onto(tree, [new Graft("query", place)])), name => name == "query" ? query : Gene[name]);
     }
 
     [Theory]
@@ -149,6 +151,18 @@ public sealed class TreePlacementTests : IDisposable
             : "(" + string.Join(',', Enumerable.Range(0, rank == 3 ? 3 : 4)
                 .Select(i => Below($"{name}{"PFG."[rank]}{i}", rank + 1) + lengths[rank])) + ")";
         return Below("", 0) + ";";
+    }
+
+    /// <summary>The same tree with two children at each node: more are halved again and again.</summary>
+    private static PhyloTree Resolved(PhyloTree tree)
+    {
+        var resolved = new PhyloTree.Builder();
+        Copy(tree.Root);
+        return resolved.Build();
+
+        int Copy(int node) => resolved.Add(tree.Label(node), tree.Length(node), Halves([.. tree.Children(node)]));
+        int Join(int[] nodes) => nodes is [var only] ? Copy(only) : resolved.Add("", 0, Halves(nodes));
+        int[] Halves(int[] nodes) => nodes is [] ? [] : [Join(nodes[..(nodes.Length / 2)]), Join(nodes[(nodes.Length / 2)..])];
     }
 
     /// <summary>The textbook algorithm in double precision, with the matrix exponential as a power series.</summary>
