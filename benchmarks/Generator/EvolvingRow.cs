@@ -12,6 +12,14 @@ internal sealed class EvolvingRow(SiteModel model)
     private readonly List<byte> codes = [];
     private readonly List<int> columns = [];
 
+    public EvolvingRow Copy()
+    {
+        var copy = new EvolvingRow(model);
+        copy.codes.AddRange(codes);
+        copy.columns.AddRange(columns);
+        return copy;
+    }
+
     public void StartFrom(SequenceRecord real, ref Dice dice)
     {
         codes.Clear();

@@ -1,3 +1,4 @@
+using Ribomesh.Formats.Trees;
 using Ribomesh.Numerics;
 using Ribomesh.Sequences;
 
@@ -67,8 +68,7 @@ internal sealed class Forest
         row.StartFrom(founders[clade], ref dice);
         while (size > 1)
         {
-            var left = 1 + dice.Below(size - 1);
-            var (leftSeed, rightSeed) = (dice.Next(), dice.Next());
+            var (left, leftSeed, rightSeed) = Split(size, ref dice);
             var parentSize = size;
             (start, size, dice) = leaf < start + left
                 ? (start, left, new Dice(leftSeed))
@@ -79,6 +79,43 @@ internal sealed class Forest
 
         return new Descent(founders[clade], group - cladeStart);
     }
+
+    /// <summary>The tree of all leaves. Its clades are joined as their founders cluster.</summary>
+    /// <param name="row">Scratch. A node's split is drawn after its branch's changes, so those must be drawn too.</param>
+    public PhyloTree Tree(string[] leafNames, EvolvingRow row)
+    {
+        var tree = new PhyloTree.Builder();
+        FounderTree.Add(tree, founders, (clade, length) =>
+        {
+            var start = clade == 0 ? 0 : cladeEnds[clade - 1];
+            var dice = new Dice(cladeSeeds[clade]);
+            row.StartFrom(founders[clade], ref dice);
+            return Add(start, cladeEnds[clade] - start, length, dice, row);
+        });
+        return tree.Build();
+
+        int Add(int start, int size, double length, Dice dice, EvolvingRow ancestor)
+        {
+            if (size == 1)
+            {
+                return tree.Add(leafNames[start], length);
+            }
+
+            var (left, leftSeed, rightSeed) = Split(size, ref dice);
+            return tree.Add("", length, Child(start, left, leftSeed), Child(start + left, size - left, rightSeed));
+
+            int Child(int first, int count, ulong seed)
+            {
+                var (branch, own, descendant) = (divergence * (Height(size) - Height(count)), new Dice(seed), ancestor.Copy());
+                descendant.Evolve(branch, ref own);
+                return Add(first, count, branch, own, descendant);
+            }
+        }
+    }
+
+    /// <summary>The leaves on a node's left side, and the seeds of its two sides.</summary>
+    private static (int Left, ulong LeftSeed, ulong RightSeed) Split(int size, ref Dice dice) =>
+        (1 + dice.Below(size - 1), dice.Next(), dice.Next());
 
     private static double Height(int leaves) =>
         leaves == 1 ? 0 : CherryHeight + HeightPerDoubling * PortableMath.Log(leaves / 2.0) / PortableMath.Ln2;

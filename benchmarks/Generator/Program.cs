@@ -17,6 +17,7 @@ var heldOutDistance = Add("--held-out-distance", "Further substitutions a base i
 var lineages = Add<string?>("--lineages", "Writes every row's lineage here, held-out rows first, in mothur's style.", null);
 var taxonomy = Add<string?>("--taxonomy", "The real rows' lineages, which --lineages extends by one rank.", null);
 var report = Add<string?>("--report", "Writes a report that gives every row perfect quality, as input for `ribomesh release`.", null);
+var tree = Add<string?>("--tree", "Writes the tree that the reference's rows evolved on here, as Newick.", null);
 command.SetAction(parsed =>
 {
     try
@@ -25,7 +26,7 @@ command.SetAction(parsed =>
             parsed.GetRequiredValue(source), parsed.GetRequiredValue(output), parsed.GetValue(rows), parsed.GetValue(width),
             parsed.GetValue(seed), parsed.GetValue(divergence), parsed.GetValue(partial), parsed.GetValue(heldOut),
             parsed.GetValue(heldOutRows), parsed.GetValue(heldOutDistance), parsed.GetValue(taxonomy), parsed.GetValue(lineages),
-            parsed.GetValue(report)).Run();
+            parsed.GetValue(report), parsed.GetValue(tree)).Run();
         return 0;
     }
     catch (RibomeshException error)

@@ -1,6 +1,7 @@
 using System.Text;
 using Ribomesh.Formats;
 using Ribomesh.Formats.Tables;
+using Ribomesh.Formats.Trees;
 using Ribomesh.IO;
 using Ribomesh.Output;
 using Ribomesh.Sequences;
@@ -10,7 +11,7 @@ namespace Ribomesh.Generator;
 /// <summary>One run of the generator. The options in Program.cs say what each member means.</summary>
 internal sealed record Simulation(
     string Source, string Output, int Rows, int Width, int Seed, double Divergence, double Partial,
-    string? HeldOut, int HeldOutRows, double HeldOutDistance, string? Taxonomy, string? Lineages, string? Report)
+    string? HeldOut, int HeldOutRows, double HeldOutDistance, string? Taxonomy, string? Lineages, string? Report, string? Tree)
 {
     private static readonly string[] ReportHeader =
     [
@@ -32,6 +33,11 @@ internal sealed record Simulation(
         using var lineageFile = Lineages is null ? null : OutputFile.Create(Lineages);
         using var reportFile = Report is null ? null : OutputFile.Create(Report);
         var report = reportFile is null ? null : TableWriter.Create(reportFile, ReportHeader);
+
+        if (Tree is not null)
+        {
+            WriteTree(Tree, forest, leaves, row);
+        }
 
         // The held-out rows come first, so that they are complete for whatever waits at the end of the pipe.
         if (HeldOut is not null)
@@ -71,6 +77,21 @@ internal sealed record Simulation(
             writer.Complete();
             file.Commit();
         }
+    }
+
+    /// <param name="leaves">Those of the reference's rows in order, and then the held-out ones.</param>
+    private void WriteTree(string path, Forest forest, int[] leaves, EvolvingRow scratch)
+    {
+        var names = new string[leaves.Length];
+        for (var i = 0; i < leaves.Length; i++)
+        {
+            names[leaves[i]] = i < Rows ? $"row{i + 1}" : "";
+        }
+
+        var whole = forest.Tree(names, scratch);
+        using var file = OutputFile.Create(path);
+        file.Stream.Write(Encoding.UTF8.GetBytes(NewickWriter.ToText(whole.Pruned(tip => whole.Label(tip).Length > 0)!)));
+        file.Commit();
     }
 
     private List<SequenceRecord> ReadSource()
