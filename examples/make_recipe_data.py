@@ -81,7 +81,7 @@ def make_long_reads(genomes: dict[str, str]) -> None:
 def make_contigs(genomes: dict[str, str]) -> None:
     """Stretches of two genomes: with two operons on the reverse strand, with one on the forward strand, and ending inside a 16S gene."""
     write_fasta("contigs.fasta.gz", {
-        "contig1 Vibrio cholerae O395, CP001235.1:3010001-3026000": genomes["O395"][3_010_000:3_026_000],
+        "contig1 Vibrio cholerae O395, CP001235.1:3010001-3024078": genomes["O395"][3_010_000:3_024_078],
         "contig2 Escherichia coli DH1, NC_017625.1:450001-462000": genomes["DH1"][450_000:462_000],
         "contig3 Escherichia coli DH1, NC_017625.1:1148001-1153500": genomes["DH1"][1_148_000:1_153_500],
     })
