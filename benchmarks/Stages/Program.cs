@@ -14,6 +14,6 @@ if (args.Length < 2)
 Workload.Load(args[0], args[1]);
 var job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance)
     .WithWarmupCount(2).WithIterationCount(5).WithIterationTime(TimeInterval.FromMilliseconds(200));
-var summary = BenchmarkRunner.Run<StageBenchmarks>(DefaultConfig.Instance.AddJob(job), args[2..]);
+var summaries = BenchmarkRunner.Run([typeof(StageBenchmarks), typeof(ScanBenchmarks)], DefaultConfig.Instance.AddJob(job), args[2..]);
 Console.WriteLine(Workload.Current.Describe());
-return summary.HasCriticalValidationErrors ? 1 : 0;
+return summaries.Any(summary => summary.HasCriticalValidationErrors) ? 1 : 0;

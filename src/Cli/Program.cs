@@ -34,10 +34,11 @@ internal static class Program
             root.Subcommands.Add(command);
         }
 
-        // To the parser --msa is a command under submit, which must come before its flags. A user may put it anywhere.
-        if (arguments is ["submit", .. var rest] && rest.Contains(MsaCommand.ClusterFlag))
+        // To the parser --msa and --extract are commands under submit, which must come before its flags. A user may put them anywhere.
+        if (arguments is ["submit", .. var rest]
+            && Array.Find(rest, word => word is MsaCommand.ClusterFlag or ExtractCommand.ClusterFlag) is { } kind)
         {
-            arguments = ["submit", MsaCommand.ClusterFlag, .. rest.Where(word => word != MsaCommand.ClusterFlag)];
+            arguments = ["submit", kind, .. rest.Where(word => word != kind)];
         }
 
         // Without response files, a name that starts with '@' is an ordinary name.

@@ -43,7 +43,7 @@ internal static class JobWorks
         var spec = await api.SpecAsync(job, token);
         return spec.Kind switch
         {
-            JobKinds.Align => new AlignWork(new JobClient(api, job), spec, cache, worker, token),
+            JobKinds.Align or JobKinds.Extract => new AlignWork(new JobClient(api, job), spec, cache, worker, token),
             JobKinds.Msa => new MsaWork(new JobClient(api, job), spec, cache, worker, token),
             _ => throw new RibomeshException($"this version of ribomesh has no jobs of the kind '{spec.Kind}'; upgrade it"),
         };

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text;
 using Ribomesh.Cli.Jobs;
+using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
@@ -58,6 +59,38 @@ public class DataPathTests(SharedUp up) : IClassFixture<SharedUp>
 
         static IEnumerable<string> Remarks(ToolRun run) =>
             run.Error.Split('\n').Where(line => !line.StartsWith("Aligned ", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData("genes")]
+    [InlineData("rows", "--aligned", "--quality")]
+    public async Task An_extraction_cuts_a_long_record_into_batches_and_gives_the_files_of_a_local_run(string stem, params string[] flags)
+    {
+        // Genes lie over the first cut and near the circle's origin, and the records after it begin segments of their own.
+        var contigs = Enumerable.Range(0, 6).Select(i => Genomes.Fasta(i == 4 ? "" : $"contig_{i}", i, 90_000));
+        var genome = Genomes.Fasta("contig_0 circular=true", 9, 300, 1_997_500, 2_100_000) + string.Concat(contigs) + ">bad\nAC%GT\n";
+        string[] inputs = [Write("a.fasta", Encoding.ASCII.GetBytes(genome)), Write("b.fasta", Encoding.ASCII.GetBytes(contigs.First()))];
+        string[] request = ["-r", Checkout.ExampleReference, .. flags, "-i", .. inputs];
+        string[] Into(string way) => ["-o", $"{stem}.{way}.fasta.gz", "--gff", $"{stem}.{way}.gff", "--report", $"{stem}.{way}.tsv"];
+
+        var local = Tool.Run(cluster.Scratch, ["extract", .. request, .. Into("local")]).Succeeded();
+        var submit = (await cluster.RunAsync(["submit", .. request, .. Into("submit"), "--batch-bases", "50000", "--extract"])).Succeeded();
+        var job = submit.Output.Trim();
+        (await cluster.RunAsync("job", "fetch", job, "-o", $"{stem}.rmsa", "--report", $"{stem}.later.tsv.gz")).Succeeded();
+
+        string[] endings = [".fasta.gz", ".gff", ".tsv"];
+        Assert.All(endings, ending => Assert.Equal(Content($"{stem}.local{ending}"), Content($"{stem}.submit{ending}")));
+        Assert.Equal(Content($"{stem}.local.tsv"), Content($"{stem}.later.tsv.gz"));
+        Assert.Equal(Rows($"{stem}.local.fasta.gz"), Rows($"{stem}.rmsa"));
+        Assert.StartsWith("Found 10 genes in 9 records", local.Error);
+        Assert.Equal(local.Error.Split('\n')[1..], submit.Error.Split('\n')[1..]);
+        var batches = (await new JobClient(cluster.Api, job).BatchesAsync("0", [], partial: false, Token)).Batches;
+        Assert.Equal([1, 1, 1], batches.Take(3).Select(batch => batch.Records.Count));
+        Assert.Contains(batches, batch => batch.LinesBefore > 0);
+        Assert.Equal(1, (await cluster.Api.StatusAsync(job, Token)).Refused);
+
+        IEnumerable<(string, string)> Rows(string name) =>
+            SequenceReader.ReadAll(cluster.Scratch[name]).Select(row => (row.Name, row.ToGappedText()));
     }
 
     [Theory]

@@ -12,6 +12,7 @@ internal sealed class EveryMember
 {
     private const int ArrayLength = 3;
 
+    private readonly HashSet<Type> beingFilled = [];
     private int next = ArrayLength;
 
     /// <summary>A line for each value that can be reached from <paramref name="value"/>.</summary>
@@ -53,21 +54,25 @@ internal sealed class EveryMember
 
         if (type.IsAssignableTo(typeof(IEnumerable)))
         {
-            var items = Array.CreateInstance(type.GetElementType() ?? type.GetGenericArguments().Single(), ArrayLength);
-            for (var i = 0; i < ArrayLength; i++)
+            // A value that holds others of its own type would never end, so it gets none.
+            var element = type.GetElementType() ?? type.GetGenericArguments().Single();
+            var items = Array.CreateInstance(element, beingFilled.Contains(element) ? 0 : ArrayLength);
+            for (var i = 0; i < items.Length; i++)
             {
-                items.SetValue(Fill(items.GetType().GetElementType()!), i);
+                items.SetValue(Fill(element), i);
             }
 
             return items;
         }
 
         var instance = RuntimeHelpers.GetUninitializedObject(type);
+        beingFilled.Add(type);
         foreach (var field in FieldsOf(type))
         {
             field.SetValue(instance, Fill(field.FieldType));
         }
 
+        beingFilled.Remove(type);
         return instance;
     }
 }

@@ -3,6 +3,7 @@ using Ribomesh.Formats;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
 using Ribomesh.Shared.Batches;
+using Ribomesh.Testing;
 
 namespace Ribomesh.Cluster.Tests;
 
@@ -20,8 +21,11 @@ public class FrameTests
                 new SequenceRecord { Header = [], Residues = [], Width = 0, Origin = new("earlier", 0, 1) }, RecordStatus.Empty, ""),
         ];
 
-        // Inserts are not stored: only `convert` uses those that a record was read with.
-        results = Array.ConvertAll(results, result => result with { Query = result.Query with { Inserts = [] } });
+        // Inserts are not stored: only `convert` uses those that a record was read with. Pieces have a test of their own.
+        results = Array.ConvertAll(results, result => result with
+        {
+            Query = result.Query with { Inserts = [], IsCircular = false, Continues = false, Piece = null },
+        });
         using var writer = new FrameWriter();
         using var reader = new FrameReader();
         var range = new RecordRange(5_000_000_000, results.Length);
@@ -31,6 +35,47 @@ public class FrameTests
 
         Assert.Equal(
             EveryMember.Lines(results), EveryMember.Lines(reader.Results(input, Frame.Split(cutElsewhere, FrameKind.Result, range))));
+    }
+
+    [Fact]
+    public void A_piece_and_its_genes_survive_and_their_first_stored_form_is_still_read()
+    {
+        var origin = new RecordOrigin("a.gb", 7, 2);
+        var piece = new RecordPiece(Offset: -2, OwnStart: 2, OwnEnd: 6) { CircleLength = 4, IsFurther = true, NamePrefix = "a_" };
+        var site = new GeneSite
+        {
+            Source = "c",
+            Bases = new SourceSpan(5_000_000_000, 5_000_000_900),
+            Strand = Strand.Reverse,
+            LogEValue = -20.5f,
+            Introns = [new SourceSpan(5_000_000_100, 5_000_000_400)],
+            FivePrime = GeneEdge.Gap,
+            ThreePrime = GeneEdge.Partial,
+            Coverage = 0.5f,
+            CircleLength = 5_000_000_500,
+        };
+        var gene = SequenceRecord.FromText("a_c.3.5 plasmid", "GTA") with { Fields = [new("start", "3")], Origin = origin };
+        var query = SequenceRecord.FromText("c plasmid", "GTACGTAC") with { Piece = piece, Origin = origin };
+        var result = new RecordResult(query, RecordStatus.Scanned, null, null, null)
+        {
+            Genes = [new RecordResult(gene, RecordStatus.Found, null, null, null) { Site = site }],
+        };
+        using var writer = new FrameWriter();
+
+        (byte[] Input, byte[] Results) written = (writer.Input(0, [query]), writer.Results(0, [result], withFamily: false));
+
+        foreach (var (input, results) in new[] { written, (Fixture("piece-v1.input"), Fixture("piece-v1.result")) })
+        {
+            using var reader = new FrameReader();
+            var range = new RecordRange(0, 1);
+            var read = reader.Results(Frame.Split(input, FrameKind.Input, range), Frame.Split(results, FrameKind.Result, range)).Single();
+            Assert.Equal(Members(result), Members(read));
+        }
+
+        static byte[] Fixture(string name) => File.ReadAllBytes(Checkout.PathOf($"tests/Cluster.Tests/Fixtures/{name}"));
+
+        // A record's width is its length unless it is set.
+        static IEnumerable<string> Members(RecordResult result) => EveryMember.Lines(result).Where(line => !line.Contains("<Width>"));
     }
 
     [Theory]

@@ -15,7 +15,7 @@ public sealed partial class LayerTests
         ["Reference"],
         ["Results"],
         ["Aligners"],
-        ["Analysis"],
+        ["Analysis", "Extraction"],
         ["Pipeline"],
         ["Output"],
         ["Running"],

@@ -6,6 +6,7 @@ using Ribomesh.Cli.Commands;
 using Ribomesh.Cli.Flags;
 using Ribomesh.Cli.Shards;
 using Ribomesh.Cli.Terminal;
+using Ribomesh.Extraction;
 using Ribomesh.Formats;
 using Ribomesh.IO;
 using Ribomesh.Output;
@@ -18,11 +19,12 @@ using Ribomesh.Sequences;
 
 namespace Ribomesh.Cli.Commands;
 
-internal sealed class AlignCommand
+/// <param name="extractFlags">Those of `extract`, if it is that command.</param>
+internal sealed class AlignCommand(ExtractFlags? extractFlags)
 {
     private readonly ReferenceFlags referenceFlags = new();
     private readonly Option<string[]> inputs = Flag.Inputs();
-    private readonly OutputFlags outputFlags = new();
+    private readonly OutputFlags outputFlags = new(ofExtraction: extractFlags is not null);
     private readonly AlignFlags alignFlags = new();
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
@@ -33,18 +35,8 @@ internal sealed class AlignCommand
 
     public static Command Create()
     {
-        Precompiler.Start();
-        var flags = new AlignCommand();
         var command = new Command("align", "Place sequences into the columns of a reference alignment, and classify and grade them.");
-        command.Topic("Input");
-        command.Add(flags.referenceFlags.Option, flags.inputs);
-        command.Topic("Outputs");
-        flags.outputFlags.AddTo(command);
-        command.Topic("Running");
-        command.Add(flags.threads, flags.resume, flags.shard, flags.quiet);
-        flags.alignFlags.AddTo(command);
-        command.SetAction(flags.Run);
-        return command.WithExamples(
+        return new AlignCommand(extractFlags: null).Define(command).WithExamples(
             "ribomesh align -r reference.fasta -i queries.fasta -o aligned.fasta --report report.tsv",
             "# Several files of reads, classified, keeping what is refused",
             "ribomesh align -r silva.index --taxonomy silva.tax -i *.fq.gz -o aligned.fasta.gz --report report.tsv --rejects rest.fq",
@@ -58,12 +50,38 @@ internal sealed class AlignCommand
             "ribomesh align -r silva.v4.fasta -i reads.fasta --mothur");
     }
 
+    public static Command ForExtraction(Command command) => new AlignCommand(new ExtractFlags()).Define(command);
+
+    private Command Define(Command command)
+    {
+        Precompiler.Start();
+        command.Topic("Input");
+        command.Add(referenceFlags.Option, inputs);
+        command.Topic("Outputs");
+        outputFlags.AddTo(command);
+        command.Topic("Running");
+        if (extractFlags is null)
+        {
+            command.Add(threads, resume, shard, quiet);
+            alignFlags.AddTo(command);
+        }
+        else
+        {
+            inputs.Description = ExtractCommand.InputHelp;
+            command.Add(threads, resume, quiet);
+            extractFlags.AddTo(command, alignFlags);
+        }
+
+        command.SetAction(Run);
+        return command;
+    }
+
     private void Run(ParseResult parsed)
     {
         var started = Stopwatch.GetTimestamp();
         var outputs = outputFlags.Read(parsed, parsed.GetValue(threads), parsed.GetRequiredValue(inputs)[0]);
         var references = referenceFlags.Read(parsed);
-        var (options, attachments) = alignFlags.Read(references);
+        var (options, attachments) = extractFlags?.Read(references, alignFlags) ?? alignFlags.Read(references);
         var named = new RunSettings(references, outputFlags.Options, ignored: [threads, quiet, resume]);
         var request = new RunRequest
         {
@@ -77,7 +95,7 @@ internal sealed class AlignCommand
         };
         var summary = parsed.GetValue(shard) is { } share
             ? AlignShard(parsed, request, named, share)
-            : AlignAll(parsed, request, named).Lines(Stopwatch.GetElapsedTime(started));
+            : AlignAll(parsed, request, named).Lines(Stopwatch.GetElapsedTime(started), isScan: options.Extract is not null);
         if (!parsed.GetValue(quiet))
         {
             summary.ForEach(Messages.Line);
@@ -102,10 +120,25 @@ internal sealed class AlignCommand
         using var sinks = run.OpenOutputs();
         var withFamily = outputs[OutputTable.Page] is not null;
         using var journal = journalPath is null ? null : OpenJournal(parsed, journalPath, named, run, withFamily);
+        if (request.Options.Extract is { } extract)
+        {
+            Extract(parsed, run, extract, sinks, journal);
+            return sinks.Summary;
+        }
+
         var reading = SequenceInput.ForQueries(request.Options.Prealigned, keepRaw: outputs[OutputTable.Rejects] is not null);
         var input = new SequenceInput(parsed.GetRequiredValue(inputs), reading with { Warn = Messages.Notice });
         Align(parsed, run, input.Records(), sinks, journal, () => new(sinks.Summary.Records, input.Fraction));
         return sinks.Summary;
+    }
+
+    private void Extract(ParseResult parsed, PreparedRun run, ExtractOptions options, ResultSinks sinks, RunJournal? journal)
+    {
+        var paths = parsed.GetRequiredValue(inputs);
+        var input = new SequenceInput(paths, PieceCutter.Reading with { Warn = Messages.Notice });
+        var pieces = options.Pieces(input.Records(), Array.ConvertAll(paths, path => path == "-" ? InputFile.StandardInputName : path));
+        var watched = new GeneNameWatch(sinks, Messages.Notice);
+        Align(parsed, run, pieces, watched, journal, () => new(sinks.Summary.Scan?.Bases ?? 0, input.Fraction));
     }
 
     /// <returns>The closing summary. It has no cases of refusal, since only the merge knows their lines.</returns>
@@ -142,7 +175,8 @@ internal sealed class AlignCommand
     {
         var isQuiet = parsed.GetValue(quiet);
         var journalled = new JournalledRun(sink, journal);
-        using (isQuiet ? null : ProgressDisplay.Start("Aligning", "sequences", progress))
+        var (doing, unit) = extractFlags is null ? ("Aligning", "sequences") : ("Scanning", "bases");
+        using (isQuiet ? null : ProgressDisplay.Start(doing, unit, progress))
         {
             journalled.Run(records, () => run.Pipelines.CreateGuardedProcessor().Process, parsed.GetValue(threads));
         }
@@ -150,7 +184,7 @@ internal sealed class AlignCommand
         Interruption.Advice = null;
         if (!isQuiet && journal is { Continues: true })
         {
-            Messages.Line($"Resumed after {journalled.Resumed:N0} sequences.");
+            Messages.Line($"Resumed after {journalled.Resumed:N0} {(extractFlags is null ? "sequences" : "records or pieces of them")}.");
         }
     }
 

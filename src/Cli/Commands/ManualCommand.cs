@@ -62,7 +62,7 @@ internal static partial class ManualCommand
         }
 
         output.WriteLine("\n## The report's columns\n\nIn their order. Those after `detail` are there only if the run has what they show.");
-        var columns = ReportColumns.Of(everyStage).Concat(ReportColumns.OfChoice).Append(ReportColumns.File);
+        var columns = ReportColumns.Of(everyStage).Concat(GeneColumns.All).Concat(ReportColumns.OfChoice).Append(ReportColumns.File);
         WriteTable(output, null, "Column", columns.Select(column => (Code(column.Name), (string?)column.Description)));
     }
 

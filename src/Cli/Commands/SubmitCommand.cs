@@ -18,14 +18,15 @@ using Ribomesh.Shared.Storage;
 
 namespace Ribomesh.Cli.Commands;
 
-internal sealed class SubmitCommand
+/// <param name="extractFlags">Those of `submit --extract`, if it is that command.</param>
+internal sealed class SubmitCommand(ExtractFlags? extractFlags)
 {
     private readonly long started = Stopwatch.GetTimestamp();
     private readonly ReferenceFlags referenceFlags = new();
     private readonly Option<string[]> inputs = Flag.Inputs();
     private readonly Option<string> name = new("--name") { Description = "A name to show beside the job's id.", HelpName = "TEXT" };
     private readonly ServerFlags server = new(longRunning: true);
-    private readonly OutputFlags outputFlags = new();
+    private readonly OutputFlags outputFlags = new(ofExtraction: extractFlags is not null);
     private readonly AlignFlags alignFlags = new();
     private readonly Option<int> threads = Flag.Threads();
     private readonly Option<bool> quiet = Flag.Quiet();
@@ -46,23 +47,11 @@ internal sealed class SubmitCommand
 
     public static Command Create()
     {
-        var flags = new SubmitCommand();
         var command =
             new Command("submit", "Align on a cluster. Prints the job's id; with an output, also waits for the job and fetches it.");
-        flags.threads.Description = "Threads to use here, for indexing the reference and compressing outputs.";
-        flags.referenceFlags.Option.Description += " Also @NAME: one that `ribomesh reference add` has put on the cluster.";
-        flags.inputs.Description += " Also s3://BUCKET/KEY: an object, a prefix, or a pattern with * and ?.";
-        command.Topic("Input");
-        command.Add(flags.referenceFlags.Option, flags.inputs, flags.name, flags.id);
-        command.Topic("The cluster");
-        flags.server.AddTo(command);
-        command.Topic("Outputs");
-        flags.outputFlags.AddTo(command);
-        command.Topic("Running");
-        command.Add(flags.priority, flags.detach, flags.batchBases, flags.threads, flags.quiet);
-        flags.alignFlags.AddTo(command);
+        new SubmitCommand(extractFlags: null).Define(command);
         command.Subcommands.Add(MsaCommand.CreateForCluster());
-        command.SetAction(parsed => flags.RunAsync(parsed).GetAwaiter().GetResult());
+        command.Subcommands.Add(ExtractCommand.CreateForCluster());
         return command.WithExamples(
             "ribomesh submit -r reference.fasta -i queries.fasta -o aligned.fasta --report report.tsv",
             "# Submit now, fetch later",
@@ -74,15 +63,46 @@ internal sealed class SubmitCommand
             "ribomesh submit -r 16S=@silva-138 -r 18S=pr2.fasta -i reads.fastq.gz -o aligned.fasta.gz --report report.tsv",
             "# Without a reference; `ribomesh submit --msa --help` has its flags",
             "ribomesh submit --msa -i genes.fasta -o reference.fasta",
+            "# Genes out of genomes; `ribomesh submit --extract --help` has its flags",
+            "ribomesh submit --extract -r silva.index -i *.fna.gz -o genes.fasta",
             "# From S3 to S3, with nothing passing through this machine",
             "ribomesh submit -r silva.index -i 's3://lab/run7/*.fastq.gz' -o s3://lab/results/run7.fasta.zst --detach");
+    }
+
+    public static Command ForExtraction(Command command) => new SubmitCommand(new ExtractFlags()).Define(command);
+
+    private Command Define(Command command)
+    {
+        threads.Description = "Threads to use here, for indexing the reference and compressing outputs.";
+        referenceFlags.Option.Description += " Also @NAME: one that `ribomesh reference add` has put on the cluster.";
+        inputs.Description = (extractFlags is null ? inputs.Description : ExtractCommand.InputHelp)
+            + " Also s3://BUCKET/KEY: an object, a prefix, or a pattern with * and ?.";
+        command.Topic("Input");
+        command.Add(referenceFlags.Option, inputs, name, id);
+        command.Topic("The cluster");
+        server.AddTo(command);
+        command.Topic("Outputs");
+        outputFlags.AddTo(command);
+        command.Topic("Running");
+        command.Add(priority, detach, batchBases, threads, quiet);
+        if (extractFlags is null)
+        {
+            alignFlags.AddTo(command);
+        }
+        else
+        {
+            extractFlags.AddTo(command, alignFlags);
+        }
+
+        command.SetAction(parsed => RunAsync(parsed).GetAwaiter().GetResult());
+        return command;
     }
 
     private async Task RunAsync(ParseResult parsed)
     {
         var (queries, threadCount, isQuiet) = (parsed.GetRequiredValue(inputs), parsed.GetValue(threads), parsed.GetValue(quiet));
         var references = referenceFlags.Read(parsed);
-        var (options, named) = alignFlags.Read(references);
+        var (options, named) = extractFlags?.Read(references, alignFlags) ?? alignFlags.Read(references);
         var onCluster = references.Select(reference => reference.Path).Where(ReferenceName.IsMeant).ToList();
         var request = new RunRequest
         {
@@ -169,6 +189,7 @@ internal sealed class SubmitCommand
         {
             spec = spec with
             {
+                Kind = extractFlags is null ? JobKinds.Align : JobKinds.Extract,
                 Name = parsed.GetValue(name),
                 Priority = parsed.GetValue(priority),
                 Description = description is null ? null : await upload.SendDescriptionAsync(description),
@@ -194,7 +215,8 @@ internal sealed class SubmitCommand
         if (run.Planned.Count > remote.Count)
         {
             await download.WriteAsync(job, waiting, partial: false, isQuiet);
-            (isQuiet ? [] : download.Summary.Lines(Stopwatch.GetElapsedTime(started))).ForEach(Messages.Line);
+            var summary = download.Summary.Lines(Stopwatch.GetElapsedTime(started), isScan: extractFlags is not null);
+            (isQuiet ? [] : summary).ForEach(Messages.Line);
         }
 
         await RemoteOutputs.WaitAsync(job, remote, waiting, isQuiet);

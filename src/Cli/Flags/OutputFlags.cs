@@ -32,12 +32,13 @@ internal sealed class OutputFlags
     private readonly Option<bool> dropChimeras = Flag.Switch(
         "--taxon-drop-chimeras", "Leave the reads of chimeras out of --taxon-table, and out of the samples of --html.");
 
-    public OutputFlags()
+    /// <param name="ofExtraction">Adds the outputs that only extracted genes have.</param>
+    public OutputFlags(bool ofExtraction = false)
     {
         ((Option<string>)format.Option).DefaultValueFactory = null;
         foreach (var kind in OutputTable.All)
         {
-            if (kind.Description is { } description)
+            if (kind.Description is { } description && (ofExtraction || kind.Name != OutputTable.Gff))
             {
                 var isAlignment = kind.Name == OutputTable.Alignment;
                 files[kind.Name] = Flag.File("--" + kind.Name, description, isAlignment ? ["-o"] : []);

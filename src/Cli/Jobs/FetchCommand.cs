@@ -14,7 +14,7 @@ internal sealed class FetchCommand
 {
     private readonly Argument<string> job = JobText.IdArgument();
     private readonly ServerFlags server = new(longRunning: true);
-    private readonly OutputFlags outputFlags = new();
+    private readonly OutputFlags outputFlags = new(ofExtraction: true);
     private readonly Option<bool> wait =
         Flag.Switch("--wait", "Wait for a job that is not finished, and for a coordinator that is not up.");
     private readonly Option<bool> partial =

@@ -14,7 +14,7 @@ internal sealed class FileList(JobOperations jobs, OutputDownloads downloads)
     public async Task<JobFile[]> OfAsync(string job, CancellationToken token)
     {
         var status = await jobs.StatusAsync(job, token);
-        if (status.State != JobState.Completed || status.Kind != JobKinds.Align)
+        if (status.State != JobState.Completed || status.Kind is not (JobKinds.Align or JobKinds.Extract))
         {
             return [];
         }

@@ -16,6 +16,7 @@ internal static partial class OutputNames
         [OutputTable.Alignment] = ["fasta", "fasta.gz", "sto", "clw", "phy", "a2m", "a3m", "arb", "rmsa"],
         [OutputTable.Report] = ["tsv", "csv", "jsonl", "html"],
         [OutputTable.Page] = [],
+        [OutputTable.Gff] = ["gff"],
         [OutputTable.Rejects] = ["txt"],
         [OutputTable.Translation] = ["faa"],
         [OutputTable.Neighbours] = ["fasta"],

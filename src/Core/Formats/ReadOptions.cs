@@ -20,6 +20,12 @@ internal sealed record ReadOptions
     /// <summary>A longer record comes without residues and with a fault, and is never held in memory.</summary>
     public int ResidueLimit { get; init; } = LargestLimit;
 
+    /// <summary>
+    /// Gives a long FASTA, GenBank or EMBL record as several, each of which <see cref="Sequences.SequenceRecord.Continues"/> but the last,
+    /// so that its length has no limit. A record's residues then end at its fault. It excludes <see cref="KeepRaw"/> and columns.
+    /// </summary>
+    public bool InParts { get; init; }
+
     /// <summary>Which alignment of an ARB database to read. Null is the database's default one.</summary>
     public string? ArbAlignment { get; init; }
 

@@ -31,6 +31,8 @@ internal static class TableFormats
 /// </summary>
 internal abstract class TableWriter(IReadOnlyList<string> columns)
 {
+    public const int LongestFromLogarithm = 16;
+
     private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 
     public IReadOnlyList<string> Columns => columns;
@@ -84,28 +86,31 @@ internal abstract class TableWriter(IReadOnlyList<string> columns)
             : Empty();
     }
 
-    /// <summary>A small number, given as its natural logarithm, with two digits: 3.1e-45. Below the range of a double it is 0.</summary>
+    /// <summary>As <see cref="SpellFromLogarithm"/> spells it.</summary>
     public TableWriter FromLogarithm(double? logarithm)
+    {
+        Span<byte> text = stackalloc byte[LongestFromLogarithm];
+        return logarithm is { } value ? Literal(text[..SpellFromLogarithm(value, text)]) : Empty();
+    }
+
+    /// <summary>A small number, given as its natural logarithm, with two digits: 3.1e-45. Below the range of a double it is 0.</summary>
+    /// <returns>The length of the text.</returns>
+    public static int SpellFromLogarithm(double value, Span<byte> text)
     {
         const double Ln10 = 2.302585092994046;
         const int LeastExponent = -300;
-        if (logarithm is not { } value)
-        {
-            return Empty();
-        }
-
         var exponent = (int)Math.Floor(value / Ln10);
         if (exponent < LeastExponent)
         {
-            return Literal("0"u8);
+            text[0] = (byte)'0';
+            return 1;
         }
 
         var tenths = (int)(10 * PortableMath.Exp(value - exponent * Ln10) + 0.5);
         (tenths, exponent) = tenths < 100 ? (tenths, exponent) : (10, exponent + 1);
-        Span<byte> text = stackalloc byte[16];
         (text[0], text[1], text[2], text[3]) = ((byte)('0' + tenths / 10), (byte)'.', (byte)('0' + tenths % 10), (byte)'e');
         exponent.TryFormat(text[4..], out var written, provider: CultureInfo.InvariantCulture);
-        return Literal(text[..(4 + written)]);
+        return 4 + written;
     }
 
     /// <summary>A number with 0 to 9 decimals. NaN and infinity are empty.</summary>

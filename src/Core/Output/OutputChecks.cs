@@ -1,5 +1,6 @@
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
+using Ribomesh.Extraction;
 using Ribomesh.Formats;
 using Ribomesh.Pipeline;
 
@@ -11,6 +12,7 @@ internal static class OutputChecks
     /// <summary>What can be refused before the reference is opened.</summary>
     public static void RequireFits(OutputOptions outputs, AlignOptions options)
     {
+        RequireFitsExtraction(outputs, options.Extract);
         if (options.References is not null)
         {
             RequireFitsReferences(outputs, options);
@@ -145,6 +147,30 @@ internal static class OutputChecks
         foreach (var name in options.ReferenceNames())
         {
             RequireFits(new MixedOutputs(outputs, options, run: null).Of(name), options.Of(name));
+        }
+    }
+
+    private static void RequireFitsExtraction(OutputOptions outputs, ExtractOptions? extract)
+    {
+        if (extract is null && outputs[OutputTable.Gff] is not null)
+        {
+            throw new RibomeshException("--gff lists extracted genes; use `ribomesh extract` or `ribomesh submit --extract`");
+        }
+
+        if (extract is not { Aligned: false })
+        {
+            return;
+        }
+
+        var ofRows = outputs.Files.Keys.Except([OutputTable.Alignment, OutputTable.Report, OutputTable.Gff]).FirstOrDefault();
+        if ((outputs.Mothur ? "mothur" : ofRows) is { } flag)
+        {
+            throw new RibomeshException($"--{flag} is an output of aligned genes; extract them with --aligned");
+        }
+
+        if (!UnalignedGeneSink.Writes(outputs.AlignmentFormat))
+        {
+            throw new RibomeshException($"{outputs.AlignmentFormat.Title()} holds rows; extract the genes with --aligned, or write FASTA");
         }
     }
 }

@@ -67,6 +67,7 @@ internal sealed record PlannedOutput(OutputKind Kind, string Path, bool Streams)
     {
         var own = Reference is null ? context : context.Of(Reference);
         var sink = Kind.Open(file, own);
-        return own.ReferenceName is { } name ? new OneReferenceSink(name, sink) : sink;
+        sink = own.ReferenceName is { } name ? new OneReferenceSink(name, sink) : sink;
+        return context.Options.Extract is null ? sink : new EachGeneSink(sink);
     }
 }

@@ -11,7 +11,7 @@ internal static class OutputTable
     /// <summary>The names of the outputs that other code asks for.</summary>
     public const string Alignment = "output", Report = "report", Rejects = "rejects", Confidence = "confidence", Page = "html";
 
-    public const string Neighbours = "neighbours", TaxonTable = "taxon-table", Translation = "translation";
+    public const string Neighbours = "neighbours", TaxonTable = "taxon-table", Translation = "translation", Gff = "gff";
 
     /// <summary>The files get their names from the last to the first: where the alignment is, all the others are.</summary>
     public static IReadOnlyList<OutputKind> All { get; } =
@@ -25,6 +25,10 @@ internal static class OutputTable
         {
             IsShared = true,
             Shows = Shown.Hits | Shown.Taxonomy | Shown.FieldLcas | Shown.Quality | Shown.Counts | Shown.Tree,
+        },
+        new(Gff, "Where each extracted gene lies in its record, as GFF3.", (file, _) => new GffSink(file))
+        {
+            IsShared = true,
         },
         new(Rejects, "The refused records, as they came.", (file, _) => new RejectsSink(file))
         {
@@ -122,6 +126,8 @@ internal static class OutputTable
 
     private static IResultSink OpenAlignment(OutputFile file, OutputContext context) => context.Outputs.Mothur
         ? new MothurAlignmentSink(file, context.Run.Width, context.Options.Style)
+        : context.Options.Extract is { Aligned: false }
+        ? new UnalignedGeneSink(file.Stream, context.Outputs.AlignmentFormat, context.Options.Style)
         : new AlignmentSink(file.Stream, context.Outputs.AlignmentFormat, context.Options.Style, context.Run, context.Outputs.Warn)
         {
             WithConfidence = context.Options.KeepConfidence,

@@ -20,6 +20,7 @@ internal static class ReportColumns
     public const string UnalignedHead = "unaligned_head";
     public const string UnalignedTail = "unaligned_tail";
     public const string RemovedBases = "removed_bases";
+    public const string Detail = "detail";
     public const string Taxonomy = "taxonomy";
     public const string GeneBases = "gene_bases";
     public const string AmbiguityPercent = "ambiguity_percent";
@@ -46,13 +47,20 @@ internal static class ReportColumns
     /// <summary>With --file-column, it follows all others.</summary>
     public static ReportColumn File { get; } = Text("file", result => result.Query.Origin.File, "The record's input, as `-i` named it.");
 
-    public static List<ReportColumn> Of(OutputContext context) => [.. Of(context.Run.Analysis), .. When(context.Options.FileColumn, File)];
+    public static List<ReportColumn> Of(OutputContext context) =>
+    [
+        .. Of(context.Run.Analysis).Where(
+            column => context.Options.Extract is not { Aligned: false } || column.Name is Name or Status or Length or Detail),
+        .. context.Options.Extract is null ? [] : GeneColumns.All,
+        .. When(context.Options.FileColumn, File),
+    ];
 
     /// <summary>The columns of a run with these stages, in order.</summary>
     public static List<ReportColumn> Of(AnalysisDescription run) =>
     [
         Text(Name, result => result.Query.Name, "The first word of the record's header."),
-        Text(Status, result => result.Status, "`aligned`, or the reason for which the record was refused."),
+        Text(Status, result => result.Status,
+            "`aligned`, `found` for an extracted gene that was not to be aligned, or the reason for which the record was refused."),
         Text(StrandName, result => result.Placement is { } placement ? Word(placement.Strand) : null,
             "What was done to bring the query onto the reference's strand: `forward`, `reverse`, `reversed-only` or `complemented-only`."),
         Integer(Length, result => result.Query is { Fault: not null, Residues: [] } ? null : result.Query.Residues.Length,
@@ -71,7 +79,7 @@ internal static class ReportColumns
         Integer("shifted_bases", result => result.Placement?.Shifted, "Bases pushed out of their column to make room for others."),
         Text(RemovedBases, result => result.Placement?.Removed is [_, ..] removed ? Describe(removed) : null,
             "The bases that the row lacks, as `POSITION:BASES;...`, counted from 1 on the reference's strand."),
-        Text("detail", result => result.Detail, "For a refused record, the cause and the remedy."),
+        Text(Detail, result => result.Detail, "For a refused record, the cause and the remedy."),
         .. When(
             run.Search,
             Text("search_hits", result => EachHit(result, hit => hit.Name), "The most identical rows, best first, separated by blanks."),

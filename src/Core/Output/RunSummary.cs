@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Ribomesh.IO;
 using Ribomesh.Results;
+using Ribomesh.Sequences;
 
 namespace Ribomesh.Output;
 
@@ -37,7 +38,10 @@ internal sealed class RunSummary : ITagged<RunSummary>
 
     public long Aligned { get; private set; }
 
-    public long Refused => Records - Aligned;
+    public long Refused => refusals.Sum(refusal => refusal.Count);
+
+    /// <summary>Null unless pieces were scanned for genes. Each of those counts as a record, and none as aligned.</summary>
+    public ScanSummary? Scan { get; private set; }
 
     /// <summary>Refused records that the reader could not take whole, and whose text was not kept.</summary>
     public long Unreadable { get; private set; }
@@ -54,6 +58,7 @@ internal sealed class RunSummary : ITagged<RunSummary>
             Records = fields.Number(1) ?? 0,
             Aligned = fields.Number(2) ?? 0,
             Unreadable = fields.Number(3) ?? 0,
+            Scan = fields.Item<ScanSummary>(20),
         };
         var stored = fields.Custom(4)?.Many(bytes => bytes.Number()) ?? [];
         stored.AsSpan(0, Math.Min(stored.Length, Tallies.Length)).CopyTo(summary.counts);
@@ -81,11 +86,18 @@ internal sealed class RunSummary : ITagged<RunSummary>
         });
         fields.Items(5, refusals.ToArray());
         fields.Items(6, rows.Count == 0 ? null : rows.Select(entry => new Share(entry.Key, entry.Value)).ToArray());
+        fields.Item(20, Scan);
     }
 
     public void Add(RecordResult result)
     {
         Records++;
+        if (result.Genes is { } genes)
+        {
+            (Scan ??= new()).Add(RecordPiece.Of(result.Query), genes);
+            return;
+        }
+
         if (result.Placement is { } placement)
         {
             Aligned++;
@@ -111,6 +123,11 @@ internal sealed class RunSummary : ITagged<RunSummary>
         Records += later.Records;
         Aligned += later.Aligned;
         Unreadable += later.Unreadable;
+        if (later.Scan is not null)
+        {
+            (Scan ??= new()).Add(later.Scan);
+        }
+
         for (var i = 0; i < counts.Length; i++)
         {
             counts[i] += later.counts[i];
@@ -129,8 +146,14 @@ internal sealed class RunSummary : ITagged<RunSummary>
 
     /// <summary>The totals, then a line for each reason of refusal with its first case, then any advice.</summary>
     /// <param name="elapsed">The time to report, if any.</param>
-    public List<string> Lines(TimeSpan? elapsed = null)
+    /// <param name="isScan">Whether the run was to extract genes. Otherwise that shows only if some record could be scanned.</param>
+    public List<string> Lines(TimeSpan? elapsed = null, bool isScan = false)
     {
+        if ((Scan ?? (isScan ? new() : null)) is { } scan)
+        {
+            return [scan.Totals(elapsed) + Closing(), .. Cases(), .. scan.Aligning.Records > 0 ? scan.Aligning.Lines() : []];
+        }
+
         var totals = new StringBuilder($"Aligned {Number(Aligned)} of {Number(Records)} {(Records == 1 ? "sequence" : "sequences")}");
         if (elapsed is { } time)
         {
@@ -152,11 +175,13 @@ internal sealed class RunSummary : ITagged<RunSummary>
             }
         }
 
-        totals.Append(Refused > 0 ? $"; {Number(Refused)} refused:" : ".");
-        var cases = refusals.ConvertAll(
-            refusal => $"  {Number(refusal.Count)} {refusal.Status}{(refusal.Count > 1 ? ", first" : ",")} {refusal.FirstCase}");
-        return [totals.ToString(), .. cases, .. advice];
+        return [totals + Closing(), .. Cases(), .. advice];
     }
+
+    private string Closing() => Refused > 0 ? $"; {Number(Refused)} refused:" : ".";
+
+    private List<string> Cases() => refusals.ConvertAll(
+        refusal => $"  {Number(refusal.Count)} {refusal.Status}{(refusal.Count > 1 ? ", first" : ",")} {refusal.FirstCase}");
 
     private static string Number(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
 

@@ -15,8 +15,11 @@ internal sealed partial record AlignOptions
         KeepConfidence = references.Any(reference => reference.Options.KeepConfidence),
         References =
         [
-            .. references.OrderBy(reference => reference.Name, StringComparer.Ordinal).Select(
-                reference => new ReferenceOptions { Name = reference.Name, Options = reference.Options with { KeepConfidence = false } }),
+            .. references.OrderBy(reference => reference.Name, StringComparer.Ordinal).Select(reference => new ReferenceOptions
+            {
+                Name = reference.Name,
+                Options = reference.Options with { KeepConfidence = false, Extract = null },
+            }),
         ],
     };
 
@@ -25,7 +28,7 @@ internal sealed partial record AlignOptions
 
     /// <summary>The options of one reference. The confidence is kept for all or none, as a job's size can decide that.</summary>
     public AlignOptions Of(string name) => References?.FirstOrDefault(reference => reference.Name == name) is { } found
-        ? found.Options with { KeepConfidence = KeepConfidence }
+        ? found.Options with { KeepConfidence = KeepConfidence, Extract = Extract }
         : throw new RibomeshException(References is null
             ? $"the run has one reference, without a name; leave out '{name}'"
             : $"the run has no reference '{name}'; it has {string.Join(", ", ReferenceNames())}");
@@ -51,11 +54,11 @@ internal sealed partial record AlignOptions
         }
 
         var names = ReferenceNames();
-        var rest = this with { References = null, KeepConfidence = false };
+        var rest = this with { References = null, KeepConfidence = false, Extract = null };
         var problem = !names.All(ReferenceOptions.IsValidName) ? ReferenceOptions.NameRule
             : !names.SequenceEqual(names.Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.Ordinal))
                 ? "the references must have different names, and be in their ordinal order"
-            : rest.ToJson() != Unstated ? "with several references, all options but keepConfidence go into each one"
+            : rest.ToJson() != Unstated ? "with several references, options but keepConfidence and extract go into each"
             : References.Select(reference => ProblemInMix(reference.Options)).FirstOrDefault(found => found is not null);
         if (problem is not null)
         {
@@ -65,7 +68,8 @@ internal sealed partial record AlignOptions
 
     private static string? ProblemInMix(AlignOptions own) => own switch
     {
-        { References: not null } or { KeepConfidence: true } => "references and keepConfidence are options of the whole run",
+        { References: not null } or { KeepConfidence: true } or { Extract: not null } =>
+            "references, keepConfidence and extract are options of the whole run",
         { Prealigned: true } => "--prealigned rows are in the columns of one reference; give only that one, without a name",
         { MaxIdentity: < 1 } => "--max-identity cannot apply to the choice of a reference, which comes before any identity is known; "
             + "use --leave-query-out, or give one reference without a name",

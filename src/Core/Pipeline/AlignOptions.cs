@@ -4,6 +4,7 @@ using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
+using Ribomesh.Extraction;
 using Ribomesh.Formats;
 using Ribomesh.Results;
 
@@ -72,6 +73,9 @@ internal sealed partial record AlignOptions
     /// <summary>The report names each record's input.</summary>
     public bool FileColumn { get; init; }
 
+    /// <summary>Scans records of any length for genes, which then stand in their place. It is an option of the whole run.</summary>
+    public ExtractOptions? Extract { get; init; }
+
     /// <summary>Throws <see cref="RibomeshException"/> for a value out of range.</summary>
     public void Validate()
     {
@@ -89,12 +93,18 @@ internal sealed partial record AlignOptions
             throw new RibomeshException("--prealigned keeps the rows as they are, so it excludes --primers");
         }
 
+        if (Prealigned && Extract is not null)
+        {
+            throw new RibomeshException("genes that are extracted have no columns to keep; leave out --prealigned");
+        }
+
         ValidateReferences();
         if (GeneticCode is { } number && Sequences.GeneticCode.Of(number) is var code && Method.Kind != AlignmentMethod.Poa)
         {
             throw new RibomeshException($"genetic code {code} needs the default method");
         }
 
+        Extract?.Validate();
         Primers?.Validate();
         Method.Validate();
         Analysis.Validate();

@@ -3,6 +3,7 @@ using Ribomesh.Aligners.Locating;
 using Ribomesh.Aligners.Posterior;
 using Ribomesh.Aligners.Published;
 using Ribomesh.Analysis;
+using Ribomesh.Extraction;
 using Ribomesh.Reference;
 using Ribomesh.Results;
 using Ribomesh.Sequences;
@@ -32,9 +33,10 @@ internal sealed class AlignPipeline : IDisposable
         Coding = options.GeneticCode is { } code ? new CodingReference(index, GeneticCode.Of(code)) : null;
 
         // If the default aligner only finds the gene, it needs nothing that is learnt, which takes a moment if the index lacks it.
-        var placesBases = options is { Prealigned: false, Method.Kind: AlignmentMethod.Poa };
+        var placesBases = options is { Prealigned: false, Method.Kind: AlignmentMethod.Poa, Extract: not { Aligned: false } };
         Model = placesBases ? new ScoringModel(index, options.Scoring, options.Effort) : new ScoringModel(index, options.Scoring);
         LocalModel = new LocalModel(index);
+        Seeds = options.Extract is null ? null : new SeedTable(LocalModel);
         if (options.Method.Kind != AlignmentMethod.Poa)
         {
             // What the method lacks in this reference is reported before any output is made.
@@ -84,6 +86,9 @@ internal sealed class AlignPipeline : IDisposable
 
     public LocalModel LocalModel { get; }
 
+    /// <summary>Null unless the run extracts genes.</summary>
+    public SeedTable? Seeds { get; }
+
     public RepeatedQueries? Repeats { get; }
 
     public RecordProcessor CreateProcessor() => new(this);
@@ -100,7 +105,7 @@ internal sealed class AlignPipeline : IDisposable
     private Placement?[] PlaceAlone(IReadOnlyList<SequenceRecord> records)
     {
         var withoutStages = new AnalysisOptions { Classification = new() { Method = Classifier.None } };
-        using var plain = new AlignPipeline(Index, Options with { Analysis = withoutStages, KeepConfidence = false });
+        using var plain = new AlignPipeline(Index, Options with { Analysis = withoutStages, KeepConfidence = false, Extract = null });
         return Array.ConvertAll(plain.CreateGuardedProcessor().Process(records), result => result.Placement);
     }
 }

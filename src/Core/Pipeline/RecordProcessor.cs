@@ -179,7 +179,7 @@ internal sealed class RecordProcessor
         Strands.Turn(masks, locus.Strand);
         var gene = locus.Bases.Turned(locus.Strand, masks.Length);
         var (before, after) = (gene.Start, masks.Length - gene.End);
-        if (!aligner.TakeOver(masks[gene.Range], exclude) || aligner.Finish(masks[gene.Range]) is not { } alignment)
+        if (AlignGene(masks[gene.Range], locus.Introns, exclude) is not { } alignment)
         {
             return Attempt.Refused(RecordStatus.NotHomologous);
         }
@@ -208,6 +208,17 @@ internal sealed class RecordProcessor
             Identity = unshifted.Identity,
         };
         return new Attempt(placement, foreignEnds, unshifted);
+    }
+
+    /// <summary>Listed introns would drown the gene's k-mers, so they are left out, unless the row must keep every base.</summary>
+    private QueryAlignment? AlignGene(ReadOnlySpan<byte> gene, Stretch[] introns, RowExclusion? exclude)
+    {
+        if (introns.Length == 0 || options.Method.Insertion == InsertionPolicy.Shift)
+        {
+            return aligner.TakeOver(gene, exclude) ? aligner.Finish(gene) : null;
+        }
+
+        return aligner.Align(Introns.Splice(gene, introns), exclude) is { } exons ? Introns.PutBack(exons, introns) : null;
     }
 
     /// <summary>The gene's alignment as the options ask for it, given that of the default aligner. Null if it has no relatives.</summary>

@@ -67,6 +67,11 @@ internal sealed class RunPipelines : IDisposable
     /// <summary>It holds scratch memory, so each thread has its own.</summary>
     public Func<SequenceRecord, RecordResult> CreateProcessor()
     {
+        if (Options.Extract is { } extract)
+        {
+            return new PieceProcessor(this, extract).Process;
+        }
+
         if (Names.Count > 0)
         {
             return new MixedProcessor(this).Process;

@@ -22,12 +22,19 @@ internal sealed record RecordResult(SequenceRecord Query, string Status, string?
     /// </summary>
     public RecordResult[] OtherReferences { get; init; } = [];
 
+    /// <summary>If the query is a piece that was scanned: its genes in order, each with a query of its own.</summary>
+    public RecordResult[]? Genes { get; init; }
+
+    /// <summary>If the query is an extracted gene: where it was.</summary>
+    public GeneSite? Site { get; init; }
+
     public static RecordResult Refused(SequenceRecord query, string status, string detail) => new(query, status, detail, null, null);
 
     public RecordResult OtherReference(int place) => OtherReferences[place] with { Query = Query, Abundance = Abundance };
 
-    public RecordResult WithoutConfidence() => Placement is not { Confidence: not null } && OtherReferences.Length == 0 ? this : this with
+    public RecordResult WithoutConfidence() => (Placement?.Confidence, OtherReferences, Genes) is (null, [], null) ? this : this with
     {
+        Genes = Genes is null ? null : Array.ConvertAll(Genes, gene => gene.WithoutConfidence()),
         Placement = Placement is null ? null : Placement with { Confidence = null },
         OtherReferences = Array.ConvertAll(OtherReferences, other => other.WithoutConfidence()),
     };

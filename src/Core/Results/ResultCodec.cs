@@ -15,6 +15,7 @@ internal static class ResultCodec
     private const byte Marker = 0x80 | Version;
 
     private const int StatusTag = 1, DetailTag = 2, PlacementTag = 3, FindingsTag = 4, AbundanceTag = 5, ChoiceTag = 6, OthersTag = 7;
+    private const int GenesTag = 20, SiteTag = 21;
 
     /// <param name="withFamily">False leaves out the relatives, which can outweigh all the rest, where no output shows them.</param>
     public static void Write(ByteWriter bytes, RecordResult result, bool withFamily = true)
@@ -42,6 +43,12 @@ internal static class ResultCodec
             WriteOtherReferences(fields, result, withFamily);
         }
 
+        if (result.Genes is not null)
+        {
+            WriteGenes(fields, result.Genes, withFamily);
+        }
+
+        fields.Item(SiteTag, result.Site);
         bytes.PrefixLength(start);
     }
 
@@ -73,8 +80,32 @@ internal static class ResultCodec
             Abundance = fields.Item<Abundance>(AbundanceTag),
             Choice = fields.Item<ReferenceChoice>(ChoiceTag),
             OtherReferences = fields.Custom(OthersTag) is { } others ? ReadOtherReferences(others, query) : [],
+            Genes = fields.Custom(GenesTag) is { } genes ? ReadGenes(genes, query.Origin) : null,
+            Site = fields.Item<GeneSite>(SiteTag),
         };
     }
+
+    /// <summary>A gene is no record of the input, so its result brings its query along.</summary>
+    private static void WriteGenes(TaggedWriter fields, RecordResult[] genes, bool withFamily) =>
+        fields.Custom(GenesTag, genes, (bytes, all) =>
+        {
+            bytes.Number(all.Length);
+            foreach (var gene in all)
+            {
+                bytes.Bytes(gene.Query.Header);
+                bytes.Bytes(gene.Query.Residues);
+                bytes.Fields(gene.Query.Fields);
+                Write(bytes, gene, withFamily);
+            }
+        });
+
+    private static RecordResult[] ReadGenes(ByteReader genes, RecordOrigin origin) => genes.Many(bytes => Read(bytes, new SequenceRecord
+    {
+        Header = bytes.Bytes().ToArray(),
+        Residues = bytes.Bytes().ToArray(),
+        Fields = bytes.Fields(),
+        Origin = origin,
+    }));
 
     private static void WriteOtherReferences(TaggedWriter fields, RecordResult result, bool withFamily) =>
         fields.Custom(OthersTag, result.OtherReferences, (bytes, others) =>

@@ -15,6 +15,12 @@ internal static class RecordStatus
     public const string LowIdentity = "low-identity";
     public const string Crashed = "crashed";
 
+    /// <summary>A gene that was extracted, and not to be aligned.</summary>
+    public const string Found = "found";
+
+    /// <summary>A piece that was scanned for genes. No report shows it.</summary>
+    public const string Scanned = "scanned";
+
     /// <summary>The longest query, in bases.</summary>
     public const int LengthLimit = 100_000;
 }

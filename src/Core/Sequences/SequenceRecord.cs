@@ -58,6 +58,15 @@ internal sealed record SequenceRecord
     /// <summary>The record's text as it came, when the reader was asked to keep it.</summary>
     public byte[]? Raw { get; init; }
 
+    /// <summary>Whether the record's format says that it is a circle.</summary>
+    public bool IsCircular { get; init; }
+
+    /// <summary>Whether the reader gives more of the same record's residues next, as it may if it was asked for parts.</summary>
+    public bool Continues { get; init; }
+
+    /// <summary>Set if the residues are a piece of the record, to be scanned for genes.</summary>
+    public RecordPiece? Piece { get; init; }
+
     /// <summary>The first word of the header.</summary>
     public string Name => NameOf(Header);
 

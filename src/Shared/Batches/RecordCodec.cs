@@ -27,6 +27,9 @@ internal sealed class RecordCodec
         /// <summary>The raw text is '>', the header, and the residues on one line, and so is not stored.</summary>
         PlainFasta = 64,
         NewFile = 128,
+
+        /// <summary>A piece has no raw text, so both of those bits together mark it.</summary>
+        Piece = Raw | PlainFasta,
     }
 
     public void Write(ByteWriter writer, SequenceRecord record)
@@ -36,7 +39,7 @@ internal sealed class RecordCodec
             | (record.Confidence is null ? 0 : Parts.Confidence)
             | (record.Fields.Count == 0 ? 0 : Parts.Fields)
             | (record.Fault is null ? 0 : Parts.Fault)
-            | (record.Raw is null ? 0 : IsPlainFasta(record) ? Parts.PlainFasta : Parts.Raw)
+            | (record.Piece is not null ? Parts.Piece : record.Raw is null ? 0 : IsPlainFasta(record) ? Parts.PlainFasta : Parts.Raw)
             | (record.Origin.File == previous.File ? 0 : Parts.NewFile);
         writer.Byte((byte)parts);
         if ((parts & Parts.NewFile) != 0)
@@ -78,7 +81,11 @@ internal sealed class RecordCodec
             writer.Text(record.Fault.Detail);
         }
 
-        if ((parts & Parts.Raw) != 0)
+        if (record.Piece is { } piece)
+        {
+            WritePiece(writer, piece);
+        }
+        else if ((parts & Parts.Raw) != 0)
         {
             writer.Bytes(record.Raw);
         }
@@ -105,11 +112,30 @@ internal sealed class RecordCodec
             Confidence = (parts & Parts.Confidence) != 0 ? reader.Floats(reader.Count() / sizeof(float)) : null,
             Fields = (parts & Parts.Fields) != 0 ? reader.Fields() : [],
             Fault = (parts & Parts.Fault) != 0 ? new RecordFault(reader.Text(), reader.Text()) : null,
-            Raw = (parts & Parts.Raw) != 0 ? reader.Bytes().ToArray()
-                : (parts & Parts.PlainFasta) != 0 ? PlainFasta(header, residues)
+            Raw = (parts & Parts.Piece) == Parts.Raw ? reader.Bytes().ToArray()
+                : (parts & Parts.Piece) == Parts.PlainFasta ? PlainFasta(header, residues)
                 : null,
+            Piece = (parts & Parts.Piece) == Parts.Piece ? ReadPiece(reader, residues.Length) : null,
         };
     }
+
+    private static void WritePiece(ByteWriter writer, RecordPiece piece)
+    {
+        writer.Number(piece.Offset);
+        writer.Number(piece.OwnStart);
+        writer.Number(piece.OwnEnd);
+        writer.Number(piece.CircleLength);
+        writer.Byte(piece.IsFurther ? (byte)1 : (byte)0);
+        writer.Text(piece.NamePrefix);
+    }
+
+    private static RecordPiece ReadPiece(ByteReader reader, int length) =>
+        new(reader.Number(), reader.NumberUpTo(length), reader.NumberUpTo(length))
+        {
+            CircleLength = reader.Number(),
+            IsFurther = reader.Byte() != 0,
+            NamePrefix = reader.Text(),
+        };
 
     private static bool IsPlainFasta(SequenceRecord record) =>
         record.Raw is [(byte)'>', .., (byte)'\n'] raw

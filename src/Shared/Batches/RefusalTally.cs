@@ -9,7 +9,7 @@ internal static class RefusalTally
 {
     public static byte[] Of(IEnumerable<string> statuses) => Encoding.ASCII.GetBytes(string.Join(
         ' ',
-        statuses.Where(status => status != RecordStatus.Aligned)
+        statuses.Where(status => status is not (RecordStatus.Aligned or RecordStatus.Scanned))
             .CountBy(status => status)
             .Select(entry => string.Create(CultureInfo.InvariantCulture, $"{entry.Key}={entry.Value}"))));
 

@@ -84,8 +84,12 @@ internal sealed partial class AlignKind : IJobKind
         (var name, _) => job.Of(name),
     };
 
-    public string CheckOptions(string options, IReadOnlyList<OutputSpec> outputs) =>
-        outputs.Aggregate(Parse(options), Require).ToJson();
+    /// <summary>The options with all switched on that the outputs need.</summary>
+    public static string Completed(AlignOptions options, IReadOnlyList<OutputSpec> outputs) => outputs.Aggregate(options, Require).ToJson();
+
+    public string CheckOptions(string options, IReadOnlyList<OutputSpec> outputs) => Parse(options) is { Extract: null } parsed
+        ? Completed(parsed, outputs)
+        : throw new RibomeshException($"a job with the option extract is of the kind '{JobKinds.Extract}'");
 
     public Rendering Plan(OutputSpec output, string options)
     {

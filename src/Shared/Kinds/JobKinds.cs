@@ -23,9 +23,10 @@ internal interface IJobKind
 /// <summary>The kinds of job. Jobs store these names, so none may change.</summary>
 internal static class JobKinds
 {
-    public const string Align = "align", Msa = "msa";
+    public const string Align = "align", Msa = "msa", Extract = "extract";
 
-    private static readonly Dictionary<string, IJobKind> All = new() { [Align] = new AlignKind(), [Msa] = new MsaKind() };
+    private static readonly Dictionary<string, IJobKind> All =
+        new() { [Align] = new AlignKind(), [Msa] = new MsaKind(), [Extract] = new ExtractKind() };
 
     /// <summary>The jobs of version 0.1.0 name no kind.</summary>
     public static string NameOf(string stored) => stored.Length > 0 ? stored : Align;

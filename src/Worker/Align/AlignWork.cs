@@ -11,7 +11,7 @@ using Ribomesh.Worker.Splitting;
 
 namespace Ribomesh.Worker.Align;
 
-/// <summary>The tasks of a job that is an `align` run.</summary>
+/// <summary>The tasks of a job that is an `align` or an `extract` run.</summary>
 /// <param name="job">The job's data.</param>
 /// <param name="spec">What the job is.</param>
 /// <param name="cache">The worker's references.</param>
@@ -47,7 +47,11 @@ internal sealed class AlignWork(JobClient job, JobSpec spec, BlobCache cache, Wo
     public async Task SplitAsync(HeldTask task)
     {
         // Records keep their text as it came, because --rejects may be asked for at any later fetch.
-        var splitter = new SegmentSplitter(job, spec, SequenceInput.ForQueries(options.Prealigned, keepRaw: true), worker, task);
+        var reading = options.Extract is null ? SequenceInput.ForQueries(options.Prealigned, keepRaw: true) : PieceCutter.Reading;
+        var splitter = new SegmentSplitter(job, spec, reading, worker, task)
+        {
+            Prepare = records => options.Extract?.Pieces(records, [.. spec.Sources.Select(source => source.Name)]) ?? records,
+        };
         if (task.Key.First == 0 && spec.Description is null)
         {
             // The job's client has not opened the reference, so this worker tells it what it would have found.

@@ -2,6 +2,7 @@ using System.Net;
 using Google.Protobuf;
 using Ribomesh.Formats;
 using Ribomesh.Formats.Splitting;
+using Ribomesh.Sequences;
 using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Batches;
 using Ribomesh.Shared.Protocol;
@@ -18,6 +19,9 @@ internal sealed class SegmentSplitter(JobClient job, JobSpec spec, ReadOptions r
     /// <summary>What the job's user should know. The reader's remarks are added, and all go to the job when the segment ends.</summary>
     public List<string> Warnings { get; } = [];
 
+    /// <summary>Turns the segment's records into those of the job.</summary>
+    public required Func<IEnumerable<SequenceRecord>, IEnumerable<SequenceRecord>> Prepare { get; init; }
+
     private string Name => spec.Sources[source].Name;
 
     /// <exception cref="UnworkableJobException">The source is damaged, as a local run would find too.</exception>
@@ -26,7 +30,7 @@ internal sealed class SegmentSplitter(JobClient job, JobSpec spec, ReadOptions r
         var bytes = new StoredSource(job, source, spec.Sources[source], task.Revoked).Bytes;
         var layout = SegmentLayout.From(task.Lease.Plan ?? await PlanAsync(bytes));
         using var reader = RangeReader.Open(bytes, layout.Range, reading with { Warn = Warnings.Add });
-        using var cutter = new BatchCutter(reader.Records(), task.Key.First);
+        using var cutter = new BatchCutter(Prepare(reader.Records()), task.Key.First);
         if (task.Lease.Damaged.Count > 0)
         {
             await CutAgainAsync(cutter);

@@ -21,8 +21,9 @@ public sealed class PartWriterTests
         using var scratch = new Scratch();
         var outputs = new OutputOptions { Mothur = mothur };
 
-        // The example is not a coding gene.
-        var kinds = OutputTable.All.Where(kind => kind.Description is not null && kind.Name != OutputTable.Translation);
+        // The example is not a coding gene, and is not extracted.
+        var kinds = OutputTable.All
+            .Where(kind => kind.Description is not null && kind.Name is not (OutputTable.Translation or OutputTable.Gff));
         foreach (var kind in kinds.Where(kind => kind.Streams(outputs)))
         {
             var isAlignment = kind.Name == OutputTable.Alignment;

@@ -56,7 +56,8 @@ public sealed class ServiceTests(Browser browser, ServiceUp up) : IClassFixture<
 
         await tab.ClickAsync("[data-tab=downloads]");
         await tab.PhotographAsync("service-downloads");
-        Assert.Equal([OutputTable.Translation], OutputTable.All.Select(kind => kind.Name).Except(files.Select(file => file.Output)));
+        var unlisted = OutputTable.All.Select(kind => kind.Name).Except(files.Select(file => file.Output));
+        Assert.Equal([OutputTable.Gff, OutputTable.Translation], unlisted);
         Assert.Equal(files.Length, (await tab.TextsAsync("#tab-downloads button")).Length);
 
         // Each would otherwise wait for the worker in its turn.

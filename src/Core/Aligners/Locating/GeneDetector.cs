@@ -34,7 +34,7 @@ internal sealed class GeneDetector(
     private const int ConclusiveRemoteChain = 56;
 
     /// <summary>The E-value up to which the matrix is believed. The most remote real tRNAs leave no margin.</summary>
-    private const double GreatestEValue = 1e-3;
+    public const double GreatestEValue = 1e-3;
 
     /// <summary>
     /// Bases that their sequence leaves further below the bar than this many nats are not looked at for base pairs, which would more than
@@ -56,6 +56,7 @@ internal sealed class GeneDetector(
     private readonly double logConclusive = PortableMath.Log(ConclusiveEValue);
     private readonly AnchorChain otherChain = new(LocalModel.Settings.AnchorMargin);
     private RowExclusion? exclude;
+    private long searchSpace;
 
     /// <summary>Whether any row could be compared with the record since <see cref="Begin"/>.</summary>
     public bool HasRelatives { get; private set; }
@@ -63,7 +64,10 @@ internal sealed class GeneDetector(
     /// <summary>What the family was last prepared for; null if that failed.</summary>
     public (Stretch Bases, Strand Strand)? Prepared { get; private set; }
 
-    public void Begin(RowExclusion? excluded) => (exclude, HasRelatives, Prepared) = (excluded, false, null);
+    /// <param name="excluded">Rows that must not be used.</param>
+    /// <param name="bases">The length of the random DNA that E-values refer to.</param>
+    public void Begin(RowExclusion? excluded, long bases) =>
+        (exclude, searchSpace, HasRelatives, Prepared) = (excluded, bases, false, null);
 
     /// <summary>Prepares the family, unless it is prepared for these very bases. Returns false if no row may be a relative.</summary>
     public bool Prepare(Stretch bases, Strand strand)
@@ -76,6 +80,23 @@ internal sealed class GeneDetector(
 
         return Prepared is not null;
     }
+
+    /// <summary>Prepares the family for bases that are no stretch of the record, with a graph of the whole gene.</summary>
+    public bool PrepareWholeGene(ReadOnlySpan<byte> bases)
+    {
+        Prepared = null;
+        if (!family.Prepare(bases, exclude))
+        {
+            return false;
+        }
+
+        family.SpanWholeGene(bases);
+        return true;
+    }
+
+    /// <summary>Whether a score of the matrix is proof, on one strand of this many bases.</summary>
+    public bool IsSignificant(double score, int bases) =>
+        score > Math.Max(0, chance.MatrixScoreFor(PortableMath.Log(GreatestEValue), bases));
 
     /// <summary>By the chain alone.</summary>
     /// <param name="searched">The bases to look at.</param>
@@ -116,7 +137,7 @@ internal sealed class GeneDetector(
             return null;
         }
 
-        var logEValue = chance.LogExpectedChains(score, record.Length) + logStrands;
+        var logEValue = chance.LogExpectedChains(score, searchSpace) + logStrands;
         return logEValue <= logConclusive && ends.CoreOfChain(record.On(strand, searched)) is { } core
             && (!core.IsRemote || score >= ConclusiveRemoteChain)
             ? new Detection(searched, strand, core, logEValue)
@@ -126,7 +147,7 @@ internal sealed class GeneDetector(
     /// <summary>By the sum over all paths, with base pairs, on the strand that scores best.</summary>
     public Detection? ByMatrix(Stretch searched)
     {
-        var bar = chance.MatrixScoreFor(PortableMath.Log(GreatestEValue) - logStrands, record.Length);
+        var bar = chance.MatrixScoreFor(PortableMath.Log(GreatestEValue) - logStrands, searchSpace);
         Detection? best = null;
         for (var strand = Strand.Forward; (int)strand < strandCount; strand++)
         {
@@ -135,7 +156,7 @@ internal sealed class GeneDetector(
                 && scorer.Envelope(bases.Length) is var (envelope, first, last) && IsMoreThanPrimer(envelope.Length))
             {
                 var core = new GeneCore(first, last, ends.IsRemote(envelope.Length));
-                best = new Detection(searched, strand, core, chance.LogExpectedMatches(score, record.Length) + logStrands);
+                best = new Detection(searched, strand, core, chance.LogExpectedMatches(score, searchSpace) + logStrands);
                 bar = score;
             }
         }

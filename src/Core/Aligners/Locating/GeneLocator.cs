@@ -31,11 +31,14 @@ internal sealed class GeneLocator
     private readonly ReferenceIndex index;
     private readonly FamilyGraph family;
     private readonly TurnedRecord record = new();
+    private readonly LocalScorer scorer;
     private readonly GeneEnds ends;
     private readonly GeneDetector detector;
+    private readonly ExonJoiner joiner;
     private readonly int tileLength;
     private readonly List<Locus> loci = [];
     private readonly Stack<Stretch> unsearched = new();
+    private Stretch wholeSearch;
 
     /// <param name="model">Names the reference.</param>
     /// <param name="family">Scratch memory that an aligner can share: see <see cref="Locate"/>.</param>
@@ -43,9 +46,10 @@ internal sealed class GeneLocator
     public GeneLocator(LocalModel model, FamilyGraph family, StrandChoice strands)
     {
         (index, this.family) = (model.Index, family);
-        var scorer = new LocalScorer(model, family);
+        scorer = new LocalScorer(model, family);
         ends = new GeneEnds(index.Columns, family, scorer);
         detector = new GeneDetector(index, record, family, scorer, ends, strands);
+        joiner = new ExonJoiner(index, record, family, scorer, ends, detector);
         tileLength = Math.Max(ShortestTile, Math.Min(GenesPerTile * index.FullLength, CellsPerTile / Math.Max(1, index.Columns.CoreCount)));
     }
 
@@ -61,22 +65,39 @@ internal sealed class GeneLocator
     /// <param name="foreign">Genes of other references. What is found in their place is no copy.</param>
     public ReadOnlySpan<Locus> Locate(ReadOnlySpan<byte> masks, RowExclusion? exclude, Stretch[]? foreign = null)
     {
+        detector.Begin(exclude, masks.Length);
+        Search(masks, new Stretch(0, masks.Length), foreign, isScan: false);
+        return loci.Count > 0 && detector.Prepare(loci[0].Bases, loci[0].Strand) ? CollectionsMarshal.AsSpan(loci) : [];
+    }
+
+    /// <summary>The copies in a stretch that a scan has picked, with all their introns. They are valid until the next call.</summary>
+    /// <param name="masks">The stretch and its surroundings, in which further exons may lie.</param>
+    /// <param name="picked">The stretch.</param>
+    /// <param name="scanned">The length of the random DNA that E-values refer to.</param>
+    public ReadOnlySpan<Locus> LocateWithin(ReadOnlySpan<byte> masks, Stretch picked, long scanned)
+    {
+        detector.Begin(excluded: null, scanned);
+        Search(masks, picked, foreign: null, isScan: true);
+        return CollectionsMarshal.AsSpan(loci);
+    }
+
+    private void Search(ReadOnlySpan<byte> masks, Stretch searched, Stretch[]? foreign, bool isScan)
+    {
+        (scorer.ExpectsAmplicons, joiner.ListsEveryIntron) = (!isScan, isScan);
         record.Load(masks);
-        detector.Begin(exclude);
         loci.Clear();
-        unsearched.Push(new Stretch(0, masks.Length));
+        unsearched.Push(wholeSearch = searched);
         SearchAll();
         if (foreign is [_, ..])
         {
             KeepOutOf(foreign);
         }
 
+        joiner.Join(loci);
         if (loci.Count > 1)
         {
             loci.Sort(static (one, other) => (one.LogEValue, one.Bases.Start).CompareTo((other.LogEValue, other.Bases.Start)));
         }
-
-        return loci.Count > 0 && detector.Prepare(loci[0].Bases, loci[0].Strand) ? CollectionsMarshal.AsSpan(loci) : [];
     }
 
     private void SearchAll()
@@ -122,7 +143,7 @@ internal sealed class GeneLocator
         }
 
         var isAlwaysSummed = index.FullLength <= ShortGene
-            || (stretch.Length == record.Length && stretch.Length <= TilesAlwaysSummed * tileLength);
+            || (stretch == wholeSearch && stretch.Length <= TilesAlwaysSummed * tileLength);
         if (stretch.Length <= tileLength)
         {
             return isAlwaysSummed || isPromising ? detector.ByMatrix(stretch) : null;
@@ -160,14 +181,27 @@ internal sealed class GeneLocator
 
     private Locus Delimit(Detection detection, Stretch limits)
     {
+        var first = Mark(detection);
         var gene = Ends(detection, limits);
         if (gene == detection.Searched || !detector.Prepare(gene, detection.Strand) || detector.OfPreparedChain() is not { } alone)
         {
-            return new Locus(gene, detection.Strand, detection.LogEValue);
+            return first with { Bases = gene };
         }
 
         // Where most k-mers were not the gene's, the first family may have been a poor one. The gene's own finds its ends again.
-        return new Locus(detection.Searched.Length > 2 * gene.Length ? Ends(alone, limits) : gene, alone.Strand, alone.LogEValue);
+        var second = Mark(alone);
+        return second with { Bases = detection.Searched.Length > 2 * gene.Length ? Ends(alone, limits) : gene };
+    }
+
+    /// <summary>A locus that lacks its ends. The backbone must still be that of the detection.</summary>
+    private Locus Mark(Detection detection)
+    {
+        var (first, last, _) = detection.Core.Moved(detection.Searched.Turned(detection.Strand, record.Length).Start);
+        return new Locus(default, detection.Strand, detection.LogEValue)
+        {
+            First = new Landmark(first.Base, family.Backbone.Slots[first.Position]),
+            Last = new Landmark(last.Base, family.Backbone.Slots[last.Position]),
+        };
     }
 
     private Stretch Ends(Detection detection, Stretch limits)

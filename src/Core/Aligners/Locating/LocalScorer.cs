@@ -51,13 +51,25 @@ internal sealed class LocalScorer(LocalModel model, FamilyGraph family)
     private PairEvidence? pairs;
 
     /// <summary>
+    /// Rows that begin or end inside the gene mostly do so at a primer. That makes it a likely end of an amplicon, but not of a gene in
+    /// a genome.
+    /// </summary>
+    public bool ExpectsAmplicons { get; set; } = true;
+
+    /// <summary>
     /// The log odds, in nats, that the gene lies anywhere in these bases, against random DNA of their own composition. The family must be
     /// prepared for them. Below <paramref name="hopeless"/> the base pairs are not added, and <see cref="Envelope"/> may not be called.
     /// </summary>
     public double Score(ReadOnlySpan<byte> bases, double hopeless)
     {
         family.SpanWholeGene(bases);
-        var window = new Window(0, bases.Length - 1, 0, family.Backbone.Length - 1, IsStartOpen: true, IsEndOpen: true);
+        return ScorePart(bases, new Stretch(0, family.Backbone.Length), hopeless);
+    }
+
+    /// <summary>The same for some positions of the backbone, which may be that of other bases.</summary>
+    public double ScorePart(ReadOnlySpan<byte> bases, Stretch positions, double hopeless = 0)
+    {
+        var window = new Window(0, bases.Length - 1, positions.Start, positions.End - 1, IsStartOpen: true, IsEndOpen: true);
         builder.Build(graph, model.Odds, family.Profile, family.Backbone, window);
         Normalise(
             LocalModel.Shares(bases.Count(Nucleotide.A), bases.Count(Nucleotide.C), bases.Count(Nucleotide.G), bases.Count(Nucleotide.T)),
@@ -183,10 +195,12 @@ internal sealed class LocalScorer(LocalModel model, FamilyGraph family)
     /// <summary>Lets the path end anywhere at no cost, as a local alignment does.</summary>
     private void OpenEnd(int step, bool reachesRecordEnd)
     {
-        var (profile, slotOfColumn) = (family.Profile, model.Index.Columns.SlotOfColumn);
+        var (profile, layout) = (family.Profile, model.Index.Columns);
         foreach (ref var node in graph.Nodes.AsSpan(0, graph.NodeCount))
         {
-            var relatives = (step < 0 ? profile.Starting : profile.Ending)[slotOfColumn[node.Column]];
+            var slot = layout.SlotOfColumn[node.Column];
+            var fromGeneEnd = step < 0 ? layout.Slots[slot].CoresBefore : layout.CoreCount - layout.Slots[slot].CoresBefore;
+            var relatives = ExpectsAmplicons || fromGeneEnd <= GeneEnds.ShortEnd ? (step < 0 ? profile.Starting : profile.Ending)[slot] : 0;
             var inside = 1 + AtRelativesEnd * relatives / profile.TotalWeight;
             var outermost = reachesRecordEnd ? inside * AtRecordEnd : inside;
             if (step < 0)

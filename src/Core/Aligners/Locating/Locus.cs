@@ -48,7 +48,20 @@ internal readonly record struct Stretch(int Start, int End)
 /// The natural logarithm of the number of equally good loci that random DNA of the record's length would have. It is calibrated for each
 /// reference, so it also ranks the loci that different references find in one record.
 /// </param>
-internal readonly record struct Locus(Stretch Bases, Strand Strand, double LogEValue);
+internal readonly record struct Locus(Stretch Bases, Strand Strand, double LogEValue)
+{
+    /// <summary>The first of its bases whose place in the reference is sure.</summary>
+    public Landmark First { get; init; }
+
+    /// <summary>The last of them.</summary>
+    public Landmark Last { get; init; }
+
+    /// <summary>On its strand, counted from its first base. See <see cref="ExonJoiner.ListsEveryIntron"/>.</summary>
+    public Stretch[] Introns { get; init; } = [];
+}
+
+/// <summary>A base, counted in the whole record as turned to the gene's strand, and the slot that it matches.</summary>
+internal readonly record struct Landmark(int Base, int Slot);
 
 internal static class Strands
 {

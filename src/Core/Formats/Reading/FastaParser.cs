@@ -8,6 +8,9 @@ namespace Ribomesh.Formats.Reading;
 internal sealed class FastaParser(LineReader lines, ReadOptions options)
 {
     private readonly RowBuilder row = new(options);
+    private byte[] header = [];
+    private RecordOrigin origin;
+    private Field[] fields = [];
 
     public SequenceRecord ReadRecord(long number)
     {
@@ -17,35 +20,41 @@ internal sealed class FastaParser(LineReader lines, ReadOptions options)
         }
 
         lines.TryReadLine(out var line);
-        var header = line[1..].ToArray();
-        var origin = new RecordOrigin(lines.Name, lines.Line, number);
+        header = line[1..].ToArray();
+        origin = new RecordOrigin(lines.Name, lines.Line, number);
         row.Clear();
-        var fields = lines.PeekByte() == ';' ? ReadFields() : [];
-        ReadSequence();
-        var record = row.Build(header, origin, options.KeepRaw ? lines.EndCapture() : null);
+        fields = lines.PeekByte() == ';' ? ReadFields() : [];
+        return ReadOn();
+    }
+
+    /// <summary>The rest of the record, or its next part.</summary>
+    public SequenceRecord ReadOn()
+    {
+        var record = ReadSequence() ? row.Build(header, origin, options.KeepRaw ? lines.EndCapture() : null) : row.TakePart(header, origin);
         return fields.Length == 0 ? record : record with { Fields = fields };
     }
 
     /// <summary>SINA keeps fields as comments of the form "; key=value" under the header.</summary>
     private Field[] ReadFields()
     {
-        var fields = new List<Field>();
+        var found = new List<Field>();
         while (lines.PeekByte() == ';' && lines.TryReadLine(out var line))
         {
             var equals = line.IndexOf((byte)'=');
             if (equals > 0 && TextLines.Trim(line[1..equals]) is { IsEmpty: false } key && !key.Contains((byte)' '))
             {
-                fields.Add(new Field(SequenceRecord.Text(key), SequenceRecord.Text(TextLines.Trim(line[(equals + 1)..]))));
+                found.Add(new Field(SequenceRecord.Text(key), SequenceRecord.Text(TextLines.Trim(line[(equals + 1)..]))));
             }
         }
 
-        return [.. fields];
+        return [.. found];
     }
 
+    /// <returns>False if it has stopped because a part is full.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ReadSequence()
+    private bool ReadSequence()
     {
-        while (true)
+        while (!row.HasPart)
         {
             var taken = row.AppendPlain(lines.Peek(1), 0, out var lineFeeds);
             lines.Skip(taken, lineFeeds);
@@ -53,7 +62,7 @@ internal sealed class FastaParser(LineReader lines, ReadOptions options)
             if (next < 0 || (next == '>' && (!lines.IsInsideLine || row.Fault is null))
                 || (next == '@' && !lines.IsInsideLine && FastqParser.IsRecordNext(lines)))
             {
-                return;
+                return true;
             }
 
             if (!lines.IsInsideLine && next is ';' or '#' or '!')
@@ -70,20 +79,23 @@ internal sealed class FastaParser(LineReader lines, ReadOptions options)
                 // A line that the vectors have taken up to its end has no digit, and so is no name.
                 var name = next == '\r' ? null : LostHeader.NameIn(lines.PeekShortLine(LostHeader.LongestLine));
                 var line = lines.NextLine;
-                ReadRestOfLine();
+                ReadRestOfLine(mayPause: name is null);
                 if (name is not null)
                 {
                     row.Fail(RecordStatus.Malformed, $"line {line}, '{name}', looks like a header that has lost its '>'; put that back");
                 }
             }
         }
+
+        return false;
     }
 
     /// <summary>Stops before a header that is indented, and before the start of a file joined to one without a last line end.</summary>
-    private void ReadRestOfLine()
+    /// <param name="mayPause">Lets it stop for a full part, since a chromosome may be one line.</param>
+    private void ReadRestOfLine(bool mayPause)
     {
         var isAfterBlank = false;
-        for (var isLast = false; !isLast;)
+        for (var isLast = false; !isLast && !(mayPause && row.HasPart && !isAfterBlank);)
         {
             var piece = lines.PeekPiece(out isLast);
             var taken = row.Append(piece, lines.NextLine, stopAtMarker: true);

@@ -14,7 +14,13 @@ internal sealed class FastxParser(LineReader lines, ReadOptions options) : IReco
     {
         for (long number = 1; lines.PeekByte() is >= 0 and var first; number++)
         {
-            yield return first == '>' ? Fasta.ReadRecord(number) : Fastq.ReadRecord(number);
+            var record = first == '>' ? Fasta.ReadRecord(number) : Fastq.ReadRecord(number);
+            for (; record.Continues; record = Fasta.ReadOn())
+            {
+                yield return record;
+            }
+
+            yield return record;
         }
     }
 }

@@ -11,6 +11,7 @@ internal sealed class FlatFileFacts
     private const int QualifierColumn = 21;
 
     private readonly bool isEmbl;
+    private readonly bool isCircular;
     private readonly string locus;
     private readonly string? stated;
     private readonly Dictionary<string, StringBuilder> sections = [];
@@ -24,6 +25,7 @@ internal sealed class FlatFileFacts
         this.isEmbl = isEmbl;
         var words = firstLine.Split([' ', '\t', ';'], StringSplitOptions.RemoveEmptyEntries);
         locus = words.ElementAtOrDefault(1) ?? "";
+        isCircular = words.Skip(2).Contains("circular", StringComparer.OrdinalIgnoreCase);
         var unit = Array.FindIndex(words, word => word is "bp" or "aa" or "BP." or "AA.");
         StatedLength = unit > 2 && long.TryParse(words[unit - 1], CultureInfo.InvariantCulture, out var length) ? length : null;
         stated = words is [_, _, "SV", var version, ..] && version.All(char.IsAsciiDigit) ? $"{locus}.{version}" : null;
@@ -73,7 +75,9 @@ internal sealed class FlatFileFacts
     public byte[] Header() =>
         Encoding.UTF8.GetBytes($"{Versioned ?? locus} {(Section("DEFINITION") ?? Section("DE"))?.TrimEnd('.')}".TrimEnd());
 
-    public Field[] Fields()
+    public SequenceRecord AddTo(SequenceRecord record) => record with { Fields = Fields(), IsCircular = isCircular };
+
+    private Field[] Fields()
     {
         var lineage = Section("OC")?.TrimEnd('.').Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         var organism = Section("ORGANISM") ?? Section("OS");

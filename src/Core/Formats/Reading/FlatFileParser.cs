@@ -18,7 +18,14 @@ internal sealed class FlatFileParser(LineReader lines, ReadOptions options, bool
     {
         for (long number = 1; FindRecord(); number++)
         {
-            yield return ReadRecord(number);
+            var (facts, origin) = Begin(number);
+            var record = ReadOn(facts, origin, inSequence: false);
+            for (; record.Continues; record = ReadOn(facts, origin, inSequence: true))
+            {
+                yield return record;
+            }
+
+            yield return record;
         }
     }
 
@@ -51,7 +58,7 @@ internal sealed class FlatFileParser(LineReader lines, ReadOptions options, bool
         return false;
     }
 
-    private SequenceRecord ReadRecord(long number)
+    private (FlatFileFacts Facts, RecordOrigin Origin) Begin(long number)
     {
         if (options.KeepRaw)
         {
@@ -60,17 +67,26 @@ internal sealed class FlatFileParser(LineReader lines, ReadOptions options, bool
 
         row.Clear();
         lines.TryReadLine(out var line);
-        var origin = new RecordOrigin(lines.Name, lines.Line, number);
-        var facts = new FlatFileFacts(SequenceRecord.Text(line), isEmbl);
-        for (var inSequence = false; ;)
+        return (new FlatFileFacts(SequenceRecord.Text(line), isEmbl), new RecordOrigin(lines.Name, lines.Line, number));
+    }
+
+    /// <summary>The rest of the record, or its next part.</summary>
+    private SequenceRecord ReadOn(FlatFileFacts facts, RecordOrigin origin, bool inSequence)
+    {
+        while (true)
         {
+            if (row.HasPart)
+            {
+                return facts.AddTo(row.TakePart(facts.Header(), origin));
+            }
+
             if (BeginsRecord(lines.Peek(Glance), isEmbl))
             {
                 row.Fail(RecordStatus.Malformed, $"another record begins on line {lines.NextLine} before '//' has ended this one");
                 break;
             }
 
-            if (!lines.TryReadLine(out line))
+            if (!lines.TryReadLine(out var line))
             {
                 throw lines.Error(origin.Line, "the file ends before the '//' that closes this record, so it is truncated; copy it again");
             }
@@ -90,13 +106,14 @@ internal sealed class FlatFileParser(LineReader lines, ReadOptions options, bool
             }
         }
 
-        if (facts.StatedLength is { } stated && row.Length > 0 && stated != row.Length && stated != row.Width)
+        var length = row.Taken + row.Length;
+        if (facts.StatedLength is { } stated && length > 0 && stated != length && stated != row.Width)
         {
             var remark =
-                string.Create(CultureInfo.InvariantCulture, $"the record says {stated} bases, but has {row.Length}; it is read as it is");
+                string.Create(CultureInfo.InvariantCulture, $"the record says {stated} bases, but has {length}; it is read as it is");
             options.Warn?.Invoke(lines.Error(origin.Line, remark).Message);
         }
 
-        return row.Build(facts.Header(), origin, options.KeepRaw ? lines.EndCapture() : null) with { Fields = facts.Fields() };
+        return facts.AddTo(row.Build(facts.Header(), origin, options.KeepRaw ? lines.EndCapture() : null));
     }
 }

@@ -17,6 +17,9 @@ internal sealed class RowBuilder(ReadOptions options)
 
     private const int Block = 32;
 
+    /// <summary>A part has at least this many residues, and at most a reader's buffer more.</summary>
+    private const int LeastInPart = 1 << 15;
+
     private readonly int limit = Math.Min(options.ResidueLimit, ReadOptions.LargestLimit);
     private readonly bool keepColumns = options.KeepColumns;
     private byte[] residues = new byte[2 * Block];
@@ -27,22 +30,47 @@ internal sealed class RowBuilder(ReadOptions options)
     private int count;
     private long dropped;
 
+    /// <summary>When reading in parts, the residues of this part that came before the fault.</summary>
+    private int? countAtFault;
+
     /// <summary>Residues and gaps so far.</summary>
     public long Width { get; private set; }
 
     public long Length => count + dropped;
+
+    /// <summary>The residues that earlier parts of the row have taken away. They do not count in <see cref="Length"/>.</summary>
+    public long Taken { get; private set; }
+
+    /// <summary>Whether the parser should stop for <see cref="TakePart"/>.</summary>
+    public bool HasPart => count >= LeastInPart && options.InParts && Fault is null;
 
     public long IllegalSymbols { get; private set; }
 
     /// <summary>The first fault in the row.</summary>
     public RecordFault? Fault { get; private set; }
 
-    public void Clear() => (count, dropped, Width, IllegalSymbols, hasColumns, Fault) = (0, 0, 0, 0, false, null);
+    public void Clear()
+    {
+        (count, dropped, Width, IllegalSymbols, hasColumns, Fault) = (0, 0, 0, 0, false, null);
+        (Taken, countAtFault) = (0, null);
+    }
 
     /// <summary>Adds gaps up to a width.</summary>
     public void PadTo(long width) => Width = Math.Max(Width, width);
 
-    public void Fail(string status, string detail) => Fault ??= new RecordFault(status, detail);
+    public void Fail(string status, string detail)
+    {
+        Fault ??= new RecordFault(status, detail);
+        countAtFault ??= options.InParts ? count : null;
+    }
+
+    /// <summary>The residues so far, as a record that continues.</summary>
+    public SequenceRecord TakePart(byte[] header, RecordOrigin origin)
+    {
+        var part = new SequenceRecord { Header = header, Residues = residues[..count], Origin = origin, Continues = true };
+        (Taken, count) = (Taken + count, 0);
+        return part;
+    }
 
     /// <summary>
     /// Adds text from a line. With <paramref name="stopAtMarker"/>, stops before a '>' or ';' in a row without a fault,
@@ -130,6 +158,11 @@ internal sealed class RowBuilder(ReadOptions options)
 
     public SequenceRecord Build(byte[] header, RecordOrigin origin, byte[]? raw = null)
     {
+        if (countAtFault is { } sound)
+        {
+            return new SequenceRecord { Header = header, Residues = residues[..sound], Origin = origin, Fault = Fault };
+        }
+
         var fault = Fault;
         var isTooLong = Length > limit || (keepColumns && Width > WidthLimit);
         if (isTooLong)
@@ -246,7 +279,7 @@ internal sealed class RowBuilder(ReadOptions options)
 
     private bool Grow()
     {
-        if (count > limit)
+        if (count > limit || countAtFault is not null)
         {
             return false;
         }

@@ -66,7 +66,7 @@ internal sealed class RangeReader : IDisposable
         whole = SequenceReader.Open(SourceStream.Between(source, 0, source.Length), source.Name, options);
         foreach (var record in whole.Records())
         {
-            Count += new RangeOffset(0, 1);
+            Count += new RangeOffset(0, record.Continues ? 0 : 1);
             yield return record;
         }
     }
@@ -115,6 +115,10 @@ internal sealed class RangeReader : IDisposable
             }
 
             yield return records.Current;
+            while (records.Current.Continues && records.MoveNext())
+            {
+                yield return records.Current;
+            }
         }
     }
 
