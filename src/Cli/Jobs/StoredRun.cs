@@ -14,6 +14,9 @@ namespace Ribomesh.Cli.Jobs;
 /// <summary>A job as a run whose outputs can be written here. It downloads an index only for an output that shows its rows.</summary>
 internal sealed class StoredRun(JobClient job, JobSpec spec, JobWaiting waiting) : IDisposable
 {
+    /// <summary>The version whose workers only compute. They may still run during an upgrade.</summary>
+    private const string MakesNoParts = "0.1.0";
+
     private readonly TemporaryFiles temporary = new();
     private readonly Dictionary<string, ReferenceIndex> indexes = [];
 
@@ -46,7 +49,7 @@ internal sealed class StoredRun(JobClient job, JobSpec spec, JobWaiting waiting)
     /// <summary>Whether a fetch of the run's parts would end: a worker is there to make them, or all are made.</summary>
     public async Task<bool> HasPartsAsync(Run run)
     {
-        if ((await job.Api.ListWorkersAsync(CancellationToken.None)).Any(worker => !worker.Draining))
+        if ((await job.Api.ListWorkersAsync(CancellationToken.None)).Any(worker => !worker.Draining && worker.Version != MakesNoParts))
         {
             return true;
         }
