@@ -15,6 +15,9 @@ internal sealed partial class TabularCounts
     /// <summary>The column that names each row's sequence or sample.</summary>
     private readonly int names;
 
+    /// <summary>The first column that is no row number.</summary>
+    private readonly int first;
+
     private TabularCounts(Table table, CountTable counts)
     {
         (this.table, this.counts) = (table, counts);
@@ -22,7 +25,9 @@ internal sealed partial class TabularCounts
             ? ["name", CountTable.OnlySample]
             : throw new RibomeshException($"{table.Name} has no header; add a first row with 'name' and then the name of each sample"));
         keys = Array.ConvertAll(header, Table.Key);
-        names = table.HasRowNumbers && (Table.IsNameHeading(header[1]) || !HoldsNumbers(1)) ? 1 : 0;
+        var later = LaterNameColumn();
+        first = table.HasRowNumbers && (later is not null || Table.IsNameHeading(header[1]) || !HoldsNumbers(1)) ? 1 : 0;
+        names = later ?? first;
     }
 
     /// <summary>Takes over the reader.</summary>
@@ -33,6 +38,10 @@ internal sealed partial class TabularCounts
     }
 
     private static bool IsSampleHeading(string key) => key is "sample" or "samples" or "sampleid" or "samplename" or "group";
+
+    /// <summary>Also one that is no count, such as "-3" or "1,200", which must be refused and not pass for text.</summary>
+    private static bool IsMeantAsNumber(string cell) =>
+        TableNumber.Parse(cell) is not null || (cell is [var start, ..] && char.IsDigit(start) && !cell.Any(char.IsLetter));
 
     /// <summary>As USEARCH, mothur and DADA2's tutorials number sequences, or QIIME's MD5 of one.</summary>
     [GeneratedRegex("^((z?otu|asv)[0-9]+|[0-9a-f]{32})$")]
@@ -45,9 +54,19 @@ internal sealed partial class TabularCounts
 
     private IEnumerable<TableRow> Rows() => table.Rows().Where(row => !row.IsComment);
 
+    /// <summary>R appends a new column, so a table that starts with counts may have its names after them.</summary>
+    private int? LaterNameColumn()
+    {
+        var start = table.HasRowNumbers ? 1 : 0;
+        var column = Array.FindIndex(keys, key => key is "asv" or "asvid" or "otu" or "otuid" or "featureid");
+        var startsWithCounts = column > start && keys[start].Length > 0 && !Table.IsNameHeading(header[start])
+            && table.Sample.All(row => row.IsComment || TableNumber.IsMissing(row[start]) || IsMeantAsNumber(row[start]));
+        return startsWithCounts && !HoldsNumbers(column) && !keys.Any(IsSampleHeading) ? column : null;
+    }
+
     private void Read()
     {
-        var after = Enumerable.Range(names + 1, Math.Max(0, header.Length - names - 1)).ToArray();
+        var after = Enumerable.Range(first, Math.Max(0, header.Length - first)).Where(column => column != names).ToArray();
         if (keys is ["representativesequence", "total", _, ..] && table.Sample.Any(row => row.Filled > 2 && IsCompressed(row)))
         {
             ReadCompressed();
@@ -79,8 +98,7 @@ internal sealed partial class TabularCounts
 
     /// <summary>Whether some cell is a number. A column with one is meant as counts, and its other cells are then errors.</summary>
     private bool HoldsNumbers(int column) =>
-        table.Sample.Any(row => !row.IsComment && row[column] is [>= '0' and <= '9', ..] cell
-            && !cell.Any(letter => char.IsLetter(letter) && letter != 'e'));
+        table.Sample.Any(row => !row.IsComment && IsMeantAsNumber(row[column]));
 
     private int[] CountColumns(int[] columns) => Array.FindAll(columns, column => !OtherHeading().IsMatch(keys[column])
         && (HoldsNumbers(column) || (header[column].Length > 0 && table.Sample.All(row => TableNumber.IsMissing(row[column])))));
@@ -160,7 +178,7 @@ internal sealed partial class TabularCounts
         foreach (var row in Rows().Where(row => row.Filled > 1))
         {
             var reads = row.Cells.Skip(2).Where(cell => cell.Length > 0).Select(cell =>
-                cell.Split(',') is [var first, var second] && TableNumber.ParseCount(first) is > 0 and var sample
+                cell.Split(',') is [var number, var second] && TableNumber.ParseCount(number) is > 0 and var sample
                     && sample <= counts.Samples.Count && TableNumber.ParseCount(second) is { } count
                     ? new SampleCount((int)sample - 1, count)
                     : throw table.Error(row, $"'{cell}' is not a sample's number, a comma and a count; give the file as mothur wrote it"))
