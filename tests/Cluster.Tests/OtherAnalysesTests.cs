@@ -1,4 +1,5 @@
 using Ribomesh.Formats;
+using Ribomesh.Shared.Api;
 using Ribomesh.Testing;
 
 namespace Ribomesh.Cluster.Tests;
@@ -46,6 +47,7 @@ public class OtherAnalysesTests(SharedUp up) : IClassFixture<SharedUp>
             Assert.All(expected, file => Assert.Equal(File.ReadAllText(file), File.ReadAllText(file.Replace("mix-local", way))));
         }
 
+        Assert.Equal("mixed", Assert.Single(await cluster.Api.ListJobsAsync(new JobFilter(Reference: "kept"), token)).Id);
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         var files = $"{up.Node.Url}/api/v1/jobs/mixed/files";
         foreach (var (asked, local) in new[]

@@ -52,7 +52,7 @@ internal static class JobText
             ("state", Word(job)),
             ("reason", job.Reason),
             ("priority", job.Priority != 0 ? $"{job.Priority}" : null),
-            ("reference", job.ReferenceName is { } reference ? $"@{reference}" : null),
+            ("reference", job.ReferenceName is { } names ? string.Join(", ", ReferenceName.Listed(names).Select(one => $"@{one}")) : null),
             ("input", job.InputCount > 0 ? Inputs(job) : null),
             ("done", $"{job.Done:N0} of {Total(job)} sequences ({Percent(job)})"),
             ("split", job.Splitting ? $"{job.Split:N0} sequences so far" : null),

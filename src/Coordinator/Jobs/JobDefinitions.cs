@@ -107,7 +107,8 @@ internal sealed class JobDefinitions(NodeSettings settings, BlobStore blobs, Bat
     {
         _ when (JobSpec.ProblemWithName(spec.Name) ?? JobSpec.ProblemWithPriority(spec.Priority)) is { } problem => problem,
         _ when JobSpec.ProblemWithFileNames(spec.FileNames) is { } problem => problem,
-        { ReferenceName: { } name } when !ReferenceName.IsValid(name) => ReferenceName.Rule,
+        { ReferenceName: { } listed } when ReferenceName.Listed(listed) is var names
+            && (names.Length > ReferenceOptions.MostReferences || !names.All(ReferenceName.IsValid)) => ReferenceName.Rule,
         _ when spec.BatchSizes is { } sizes && (sizes.Count > BatchCutter.MostBatches || sizes.Any(size => size <= 0)) =>
             $"a job may have {BatchCutter.MostBatches} batches, each of one record or more",
         _ when spec.Attachments.Count > MostAttachments * ReferenceOptions.MostReferences

@@ -101,7 +101,9 @@ internal sealed partial class NamedReferences(IObjectStore store, BlobStore blob
             }
         }
 
-        return spec with { Reference = first, Attachments = attachments, FileNames = fileNames };
+        var keptNames = named.Select(file => ReferenceName.Bare(file.Value)).Order(StringComparer.Ordinal).ToList();
+        var listed = keptNames.Count == 0 ? null : string.Join(ReferenceName.Separator, keptNames);
+        return spec with { Reference = first, ReferenceName = listed, Attachments = attachments, FileNames = fileNames };
 
         // A kept file goes by the name that it had, as in a local run.
         void NameFiles(NamedReference reference, IEnumerable<string> taken, Func<string, string> roleInJob)

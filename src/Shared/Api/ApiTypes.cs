@@ -26,7 +26,7 @@ internal sealed record JobSpec
     /// <summary>The blob id of the reference's index; in a request also @NAME, which brings that reference's attachments along.</summary>
     public required string Reference { get; init; }
 
-    /// <summary>The name by which the reference was given.</summary>
+    /// <summary>The name by which the reference was given; of several, those names with commas between.</summary>
     public string? ReferenceName { get; init; }
 
     /// <summary>See <see cref="PriorityHelp"/>.</summary>

@@ -46,7 +46,8 @@ internal sealed record JobFilter(
         return jobs
             .Where(job => states.Contains(WordFor(job.State, job.QueuePosition)) && job.SubmittedAt >= since)
             .Where(job => Name is null || job.Inputs.Prepend(job.Name).Any(text => text.Contains(Name, StringComparison.OrdinalIgnoreCase)))
-            .Where(job => Reference is null || job.Reference == Reference || job.ReferenceName == ReferenceName.Bare(Reference))
+            .Where(job => Reference is null || job.Reference == Reference
+                || ReferenceName.Listed(job.ReferenceName).Contains(ReferenceName.Bare(Reference)))
             .Take(Limit < 1 ? throw Invalid("the limit must be 1 or more") : Limit ?? int.MaxValue);
     }
 

@@ -62,6 +62,12 @@ internal static partial class ReferenceName
     public const string Rule =
         "a reference's name is up to 64 lower-case letters, digits, dots, hyphens and underscores, such as silva-138.2";
 
+    /// <summary>Stands between the names in the `referenceName` of a job with several references.</summary>
+    public const char Separator = ',';
+
+    /// <summary>The names in a job's `referenceName`.</summary>
+    public static string[] Listed(string names) => names.Split(Separator);
+
     public static bool IsMeant(string reference) => reference.StartsWith('@');
 
     public static string Bare(string name) => IsMeant(name) ? name[1..] : name;

@@ -36,6 +36,17 @@ public sealed class TaggedFieldsTests
         Assert.Equivalent(Stored, ResultCodec.Read(new ByteReader(Convert.FromBase64String(Version2)), Stored.Query), strict: true);
 
     [Fact]
+    public void A_result_with_genes_of_two_references_is_still_read()
+    {
+        const string TwoReferences = "gj8BDGxvdy1pZGVudGl0eQYQAQMxNlMCAzE4UwMEAABIQQcdAYIaAQxsb3ctaWRlbnRpdHkGCgECNVMDBAAAoEI=";
+
+        var result = ResultCodec.Read(new ByteReader(Convert.FromBase64String(TwoReferences)), Stored.Query);
+
+        Assert.Equal(new ReferenceChoice("16S", "18S", 12.5f), result.Choice);
+        Assert.Equal(new ReferenceChoice("5S", null, 80), Assert.Single(result.OtherReferences).Choice);
+    }
+
+    [Fact]
     public void A_reader_skips_fields_of_a_later_build_and_misses_none_in_any_order()
     {
         var bytes = new ByteWriter();
