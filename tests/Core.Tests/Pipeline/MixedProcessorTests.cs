@@ -81,6 +81,19 @@ public sealed class MixedProcessorTests
     }
 
     [Fact]
+    public void The_rest_of_a_gene_whose_reference_has_only_a_region_is_no_second_gene()
+    {
+        // The relative is remote but for the gene's end, so that nearly all of its chain lies beside the region.
+        var noise = new Random(500);
+        var kin = string.Concat(Gene("bac", noise).Select((letter, i) => i % (i < 420 ? 3 : 20) == 0 ? Bases(noise, 1)[0] : letter));
+        using var region = ReferenceIndex.FromRecords(RowsOf("bac").Select(row => SequenceRecord.FromText(row.Name, row.Row[..170])));
+        using var relative = ReferenceIndex.FromRecords([SequenceRecord.FromText("kin", kin), SequenceRecord.FromText("twin", kin)]);
+        var sorter = new GeneSorter([new(region), new(relative)], [StrandChoice.Both, StrandChoice.Both]);
+
+        Seeds.Each(20, random => Assert.Single(sorter.Sort(Nucleotide.Encode(SequenceRecord.FromText("", Gene("bac", random)).Residues))));
+    }
+
+    [Fact]
     public void A_gene_that_its_reference_refuses_goes_to_no_other_and_spares_the_rest_of_the_record()
     {
         var random = new Random(3);

@@ -18,19 +18,26 @@ internal sealed class GeneSorter
     /// <summary>A reference with a chain of this score cannot lose its gene to one that has no promising chain.</summary>
     private const int StrongChain = 60;
 
-    /// <summary>A chain that strays into a related gene has at least this share of its score from its own.</summary>
-    private const double ShareOfOwnGene = 0.75;
+    /// <summary>A chain that strays into a related gene has this share of its score from its own, with this much for each base.</summary>
+    private const double ShareOfOwnGene = 0.75, DensityOfOwnGene = 0.25;
+
+    /// <summary>As a multiple of the length from which a row counts as the whole gene.</summary>
+    private const double LongestGene = 1.25;
 
     private readonly GeneJudge judge;
     private readonly GeneLocator[] locators;
     private readonly IReadOnlyList<StrandChoice> strands;
     private readonly int[] chains;
 
+    /// <summary>For each reference, the most bases that a claim has if it is one gene without an intron.</summary>
+    private readonly int[] geneLengths;
+
     /// <param name="references">In the order of their names.</param>
     /// <param name="strands">The orientations to try for each.</param>
     public GeneSorter(IReadOnlyList<LocalModel> references, IReadOnlyList<StrandChoice> strands)
     {
         (judge, this.strands, chains) = (new GeneJudge(references), strands, new int[references.Count]);
+        geneLengths = [.. references.Select(model => (int)(LongestGene * model.Index.FullLength))];
         locators = [.. references.Select((model, i) => new GeneLocator(model, GeneWeigher.FamilyFor(model), strands[i]))];
     }
 
@@ -61,10 +68,13 @@ internal sealed class GeneSorter
 
         // What references with a strong chain win is settled. Only the rest of the record is worth the matrices of the others.
         var settled = Decide(claims).FindAll(gene => chains[gene.Reference] >= StrongChain);
+        var open = whole.Without(settled.Select(gene => gene.Bases)).FindAll(stretch => stretch.Length >= GeneDetector.FewestBases);
+
+        // What one of them finds there may be the rest of a settled gene. Only a search of the whole record shows that, as an overlap.
+        var late = others.Where(i => chains[i] < PromisingChain)
+            .Where(i => settled.Count == 0 || open.Exists(part => Search(i, masks, part) is not []));
+        claims.AddRange(late.SelectMany(i => Search(i, masks, whole)));
         claims.RemoveAll(claim => settled.Exists(gene => GeneJudge.AreOneGene(claim.Start, claim.End, gene.Bases.Start, gene.Bases.End)));
-        var open = whole.Without(settled.Select(gene => gene.Bases))
-            .FindAll(stretch => stretch.Length >= GeneDetector.FewestBases || stretch == whole);
-        claims.AddRange(others.Where(i => chains[i] < PromisingChain).SelectMany(i => open.SelectMany(part => Search(i, masks, part))));
         return [.. settled.Concat(Decide(claims)).OrderBy(gene => gene.Bases.Start)];
     }
 
@@ -117,6 +127,11 @@ internal sealed class GeneSorter
     /// </summary>
     private List<Claim> WithoutRelatedGene(Claim claim, List<Claim> all, ReadOnlyMemory<byte> masks)
     {
+        if (claim.Masks.Length <= geneLengths[claim.Reference])
+        {
+            return [claim];
+        }
+
         var inside = all.Where(other => other.Reference != claim.Reference && 2 * claim.Masks.Length > 3 * other.Masks.Length
             && GeneJudge.AreOneGene(claim.Start, claim.End, other.Start, other.End)
             && GeneJudge.IsClearLead(judge.Chain(other), judge.Chain(other with { Reference = claim.Reference }), other.Masks.Length));
@@ -125,10 +140,11 @@ internal sealed class GeneSorter
             return [claim];
         }
 
-        // Where the other reference has only a region of this very gene, the chain's score is spread over both sides of that.
+        // Where the other reference has only a region of this very gene, the chain is weak beside that, or spread over both sides.
         var least = ShareOfOwnGene * judge.Chain(claim);
         var beside = BasesOf(claim).Without(related).Where(part => part.Length >= GeneDetector.FewestBases)
-            .SelectMany(part => Search(claim.Reference, masks, part)).Where(own => judge.Chain(own) >= least).ToList();
+            .SelectMany(part => Search(claim.Reference, masks, part))
+            .Where(own => judge.Chain(own) >= Math.Max(least, DensityOfOwnGene * own.Masks.Length)).ToList();
         return beside.Count > 0 ? beside : [claim];
     }
 }
