@@ -46,8 +46,9 @@ internal sealed class OutputFinisher(JobClient job, Renderer renderer, string fo
         if (renderer.Rendering.HasDestination)
         {
             var request = renderer.Rendering.ToRequest();
+            var aligned = (summary.Scan?.Aligning ?? summary).Aligned;
             var manifest = new Manifest(
-                Manifest.CurrentVersion, job.Id, Product.Version, request, summary.Records, summary.Aligned, remarks, entries);
+                Manifest.CurrentVersion, job.Id, Product.Version, request, summary.Records, aligned, remarks, entries);
             await PutAsync(JobObjects.Outside(renderer.Id, JobObjects.Manifest), JsonSerializer.SerializeToUtf8Bytes(manifest, Indented));
         }
 

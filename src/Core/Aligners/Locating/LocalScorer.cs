@@ -134,8 +134,20 @@ internal sealed class LocalScorer(LocalModel model, FamilyGraph family)
     /// <param name="isRemote">Expects about 55% identity to the family, not 85%.</param>
     public Extension Extend(ReadOnlySpan<byte> bases, Foothold from, int step, bool isRemote)
     {
-        var beyond = step < 0 ? from.Base : bases.Length - 1 - from.Base;
         var room = step < 0 ? from.Position : family.Backbone.Length - 1 - from.Position;
+        var found = Extend(bases, from, step, room, isRemote, AtRelativesEnd);
+
+        // The odds for ending where the relatives do also favour every base on the way there. A copy in a genome that stops short of
+        // that end is truncated, and must do without them.
+        var stopsShort = !ExpectsAmplicons && found.Bases > 0 && room - found.Positions > GeneEnds.ShortEnd;
+        return stopsShort ? Extend(bases, from, step, room, isRemote, atRelativesEnd: 0) : found;
+    }
+
+    /// <param name="room">The positions beyond the foothold.</param>
+    /// <param name="atRelativesEnd">In place of <see cref="AtRelativesEnd"/>.</param>
+    private Extension Extend(ReadOnlySpan<byte> bases, Foothold from, int step, int room, bool isRemote, float atRelativesEnd)
+    {
+        var beyond = step < 0 ? from.Base : bases.Length - 1 - from.Base;
         var (reach, positions) = (Math.Min(beyond, 2 * room + 4 * SpareReach), Math.Min(room, 2 * beyond + SpareReach));
         var window = step < 0
             ? new Window(from.Base - reach, from.Base, from.Position - positions, from.Position, IsStartOpen: true, IsEndOpen: false)
@@ -144,7 +156,7 @@ internal sealed class LocalScorer(LocalModel model, FamilyGraph family)
 
         // The reference's composition, not the record's: the end of a gene must not depend on what its flank is made of.
         Normalise(model.Composition, isRemote ? RemoteNoise : 0);
-        OpenEnd(step, reachesRecordEnd: reach == beyond);
+        OpenEnd(step, reachesRecordEnd: reach == beyond, atRelativesEnd);
         var diagonal = step < 0 ? reach - positions : 0;
         var margin = LeastMargin + Math.Min(reach, positions) / BasesPerLane;
         if (graph.SetBand(window.Bases, diagonal - margin, diagonal + margin) > ForwardBackward.BlockLimit
@@ -193,7 +205,7 @@ internal sealed class LocalScorer(LocalModel model, FamilyGraph family)
     }
 
     /// <summary>Lets the path end anywhere at no cost, as a local alignment does.</summary>
-    private void OpenEnd(int step, bool reachesRecordEnd)
+    private void OpenEnd(int step, bool reachesRecordEnd, float atRelativesEnd)
     {
         var (profile, layout) = (family.Profile, model.Index.Columns);
         foreach (ref var node in graph.Nodes.AsSpan(0, graph.NodeCount))
@@ -201,7 +213,7 @@ internal sealed class LocalScorer(LocalModel model, FamilyGraph family)
             var slot = layout.SlotOfColumn[node.Column];
             var fromGeneEnd = step < 0 ? layout.Slots[slot].CoresBefore : layout.CoreCount - layout.Slots[slot].CoresBefore;
             var relatives = ExpectsAmplicons || fromGeneEnd <= GeneEnds.ShortEnd ? (step < 0 ? profile.Starting : profile.Ending)[slot] : 0;
-            var inside = 1 + AtRelativesEnd * relatives / profile.TotalWeight;
+            var inside = 1 + atRelativesEnd * relatives / profile.TotalWeight;
             var outermost = reachesRecordEnd ? inside * AtRecordEnd : inside;
             if (step < 0)
             {
