@@ -1,3 +1,4 @@
+using Ribomesh.Shared.Api;
 using Ribomesh.Shared.Protocol;
 using Ribomesh.Testing;
 
@@ -12,10 +13,10 @@ public class DamageTests
     {
         using var cluster = new TestCluster();
         cluster.SlowDown(400);
-        var up = cluster.AddUp().Start();
+        var up = cluster.AddUp("--log-level", "debug").Start();
         var job = await Workload.SubmitAsync(cluster);
         await cluster.WaitForJobAsync(job, "progress", status => status.BatchesDone >= 2);
-        Assert.Equal(0, await up.TerminateAsync());
+        await AssertStopsUnderRequestsAsync(up, job);
 
         var results = Directory.GetFiles(Path.Combine(cluster.Data, "jobs", job, "results"));
         Damage(results[0]);
@@ -57,7 +58,7 @@ public class DamageTests
         // With no sound copy left, the job fails and says what to do; and that works.
         await Wait.ForAsync("an idle worker", () => cluster.Api.ListWorkersAsync(Token), workers => workers is [{ Leases: 0 }]);
         var spec = await cluster.Api.SpecAsync(job, Token);
-        Assert.Equal(0, await up.TerminateAsync());
+        await AssertStopsUnderRequestsAsync(up, job);
         Array.ForEach(Directory.GetFiles(cluster.Data, spec.Reference, SearchOption.AllDirectories), File.Delete);
         Damage(results[0]);
         up.Start();
@@ -66,6 +67,23 @@ public class DamageTests
         (await cluster.RunAsync("submit", "-r", Checkout.ExampleReference, "-i", cluster.Scratch.Write("none.fasta", ""))).Succeeded();
         await cluster.Api.ControlAsync(job, JobAction.Retry, Token);
         await Workload.AssertFetchesLikeLocalRunAsync(cluster, job);
+    }
+
+    /// <summary>A request that reaches a job while it stops has nowhere to go, and must not hold the node up until a timeout.</summary>
+    private static async Task AssertStopsUnderRequestsAsync(NodeProcess up, string job)
+    {
+        using var http = HttpClients.Create();
+        var exit = up.TerminateAsync();
+        while (!exit.IsCompleted)
+        {
+            _ = http.GetAsync($"{up.Url}/api/v1/jobs/{job}", Token);
+            _ = http.GetAsync($"{up.Url}/api/v1/jobs", Token);
+            await Task.Delay(20, Token);
+        }
+
+        Assert.Equal(0, await exit);
+        Assert.Contains("CoordinatedShutdown invoked", up.Log);
+        Assert.DoesNotContain("shutdown of shard region timed out", up.Log);
     }
 
     private static string[] FilesIn(TestCluster cluster, string folder) => Directory.GetFiles(Path.Combine(cluster.Data, folder));

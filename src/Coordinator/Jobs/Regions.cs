@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Akka.Cluster;
 using Akka.Cluster.Hosting;
 using Akka.Cluster.Sharding;
 using Akka.Hosting;
@@ -64,6 +65,28 @@ internal static class Regions
             {
                 IActorRef[] regions = [registry.Get<CatalogActor>(), registry.Get<JobActor>()];
                 system.ActorOf(resolver.Props<RegionWatch>([regions]), "region-watch");
+                CoordinatedShutdown.Get(system).AddTask(
+                    CoordinatedShutdown.PhaseServiceStop, "stop-last-regions", () => StopIfLastAsync(system, regions));
             });
+    }
+
+    /// <summary>
+    /// A region that shuts down in good order waits until every message that it holds has gone to another region. The last coordinator
+    /// has none to give them to, so one request at the wrong moment would have it wait for Akka's timeout. Stopping loses nothing: a job
+    /// acknowledges only what is in the journal.
+    /// </summary>
+    private static async Task<Akka.Done> StopIfLastAsync(ActorSystem system, IActorRef[] regions)
+    {
+        var cluster = Cluster.Get(system);
+        var hasHeir = cluster.State.Members.Any(
+            member => member.Address != cluster.SelfAddress && member.HasRole(Roles.Coordinator) && member.Status == MemberStatus.Up);
+        if (!hasHeir)
+        {
+            var stopped = Task.WhenAll(regions.Select(region => region.WatchAsync()));
+            Array.ForEach(regions, system.Stop);
+            await stopped;
+        }
+
+        return Akka.Done.Instance;
     }
 }
