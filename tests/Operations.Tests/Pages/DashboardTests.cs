@@ -66,7 +66,7 @@ public sealed class DashboardTests(Browser browser) : IClassFixture<Browser>
         (string, string)[] files = [("aligned.fasta.gz", "aligned.fasta"), ("report.tsv", "report.tsv"), ("rejects.txt", "rejects.fasta")];
         foreach (var (name, fetched) in files)
         {
-            var saved = await tab.DownloadAsync(cluster.Scratch, Row(running, ""), running, name);
+            var saved = await tab.DownloadAsync(cluster.Scratch, Row(running, $"[data-file='{name}']"), $"{running}-{name}");
             Assert.Equal(await File.ReadAllBytesAsync(cluster.Scratch[finished + fetched], Stop), Workload.ContentOf(saved));
         }
 
@@ -77,8 +77,12 @@ public sealed class DashboardTests(Browser browser) : IClassFixture<Browser>
         await tab.PhotographAsync("dashboard-narrow");
         await tab.AssertFitsAsync("#jobs td, #jobs button, #tiles > *, header > *");
 
-        // The run report is framed by a signed link, since a frame cannot send the token.
-        await tab.Page.EvaluateExpressionAsync($"location.hash = '#/jobs/{finished}/report'");
+        // The form sends the token too. The run report is framed by a signed link, since a frame cannot.
+        await tab.ClickAsync("#to-align");
+        await tab.Page.TypeAsync("#sequences", ">short\nACGT");
+        await tab.ClickAsync("#submit");
+        await tab.WaitForTextAsync("#results .state", "too-short");
+        await tab.ClickAsync("[data-tab=report]");
         await tab.Page.WaitForSelectorAsync("iframe[style*=height]");
 
         Assert.All(tab.Problems, problem => Assert.StartsWith("Failed to load resource", problem));
@@ -91,6 +95,15 @@ public sealed class DashboardTests(Browser browser) : IClassFixture<Browser>
     /// <summary>A tab that comes into sight asks at once, which spares the test the wait for the next round.</summary>
     private static async Task HurryAsync(Tab tab) =>
         await tab.Page.EvaluateExpressionAsync("document.dispatchEvent(new Event('visibilitychange'))");
+
+    private static async Task<string> QueueAsync(TestCluster cluster, string job)
+    {
+        var request = new ApiRequest(HttpMethod.Post, $"jobs?reference=example&id={job}&priority=-3")
+        {
+            Body = () => new MemoryStream(">a\nACGT\n"u8.ToArray()),
+        };
+        return (await cluster.Api.JsonAsync<JobStatus>(request, Stop)).Id;
+    }
 
     private static async Task SignInAsync(Tab tab, string token)
     {
@@ -130,7 +143,7 @@ public sealed class DashboardTests(Browser browser) : IClassFixture<Browser>
 
     private static async Task AssertNoRowMovesUnderThePointerAsync(Tab tab, TestCluster cluster, string running)
     {
-        var queued = await Workload.SubmitAsync(cluster, "--priority", "-3");
+        var queued = await QueueAsync(cluster, "below");
         await HurryAsync(tab);
         await tab.WaitForTextAsync(Row(queued, ".state"), "queued");
         await tab.WaitForTextAsync(Row(queued, ".facts"), "priority -3");
@@ -146,7 +159,7 @@ public sealed class DashboardTests(Browser browser) : IClassFixture<Browser>
         await tab.WaitForTextAsync(Row(queued, ".state"), "cancelled");
         Assert.Equal(before, await PlacesAsync());
 
-        var newest = await Workload.SubmitAsync(cluster);
+        var newest = await QueueAsync(cluster, "newest");
         await cluster.Api.ControlAsync(newest, JobAction.Cancel, Stop);
         await cluster.Api.ControlAsync(queued, JobAction.Delete, Stop);
         await HurryAsync(tab);

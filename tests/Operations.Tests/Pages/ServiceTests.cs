@@ -66,7 +66,7 @@ public sealed class ServiceTests(Browser browser, ServiceUp up) : IClassFixture<
         Assert.All(answers, answer => Assert.True(answer.Status == HttpStatusCode.OK, answer.Body));
         foreach (var file in firstOfEach)
         {
-            var saved = await tab.DownloadAsync(scratch, "#tab-downloads", job, file.Name);
+            var saved = await tab.DownloadAsync(scratch, $"#tab-downloads [data-file='{file.Name}']", $"{job}-{file.Name}");
             Assert.True(File.ReadAllBytes(scratch[$"local-{file.Name}"]).SequenceEqual(File.ReadAllBytes(saved)), file.Name);
         }
 
@@ -175,12 +175,41 @@ public sealed class ServiceTests(Browser browser, ServiceUp up) : IClassFixture<
         Assert.Equal(JobState.Completed, (await cluster.Api.StatusAsync(job, Stop)).State);
         await tab.Page.Keyboard.PressAsync("Enter");
         await tab.ClickAsync("#question [value=yes]");
-        await tab.WaitForTextAsync("#jobs h2:focus", "Jobs");
+        await tab.WaitForTextAsync("#jobs h2", "Jobs");
+        Assert.True(await tab.HasFocusAsync("#jobs h2"));
         Assert.Equal(HttpStatusCode.NotFound, (await Assert.ThrowsAsync<ApiException>(() => cluster.Api.StatusAsync(job, Stop))).Status);
         Assert.Empty(tab.Problems);
 
         await tab.Page.EvaluateExpressionAsync($"location.hash = '#/jobs/{job}'");
         await tab.WaitForTextAsync("#job-missing", "no such job");
+    }
+
+    [Fact]
+    public async Task A_job_with_several_references_has_the_files_and_the_run_report_of_each()
+    {
+        MixedSample.WriteTo(scratch);
+        string[] flags = ["-i", "mix.fasta", "-r", "5S=5S.fasta", "--taxonomy", "5S=5S.tax", "-r"];
+        var job = (await cluster.RunAsync(["submit", .. flags, "16S=@reference"])).Succeeded().Output.Trim();
+        Tool.Run(
+            scratch,
+            ["align", .. flags, $"16S={Checkout.ExampleReference}", "--taxonomy", $"16S={Checkout.ExampleTaxonomy}", "--html", "mix.html"])
+            .Succeeded();
+        await using var tab = await browser.OpenAsync(up.Node.Url!);
+
+        await tab.ClickAsync($"tr[data-job='{job}'] [data-file='aligned.fasta.gz']");
+        await tab.WaitForTextAsync("#tab-downloads", "Alignment: 5S");
+        foreach (var name in new[] { "16S", "5S" })
+        {
+            var button = $"[data-reference='{name}'][data-file='report.html']";
+            var saved = await tab.DownloadAsync(scratch, button, $"{job}-report.{name}.html");
+            Assert.Equal(File.ReadAllText(scratch[$"mix.{name}.html"]), File.ReadAllText(saved));
+        }
+
+        await tab.ClickAsync("[data-tab=report]");
+        await tab.Page.WaitForSelectorAsync("iframe[src*='reference=16S'][style*=height]");
+        await tab.Page.SelectAsync("#report-reference select", "5S");
+        await tab.Page.WaitForSelectorAsync("iframe[src*='reference=5S'][style*=height]");
+        Assert.Empty(tab.Problems);
     }
 
     [Fact]

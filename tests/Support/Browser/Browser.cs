@@ -56,7 +56,10 @@ internal sealed class Tab : IAsyncDisposable
     public Tab(IPage page)
     {
         Page = page;
-        page.DefaultTimeout = page.DefaultNavigationTimeout = 120_000;
+
+        // As for the clusters' waits, the variable lets a test that hangs fail sooner.
+        var seconds = int.TryParse(Environment.GetEnvironmentVariable("RIBOMESH_TEST_DEADLINE"), out var given) ? given : 120;
+        page.DefaultTimeout = page.DefaultNavigationTimeout = 1000 * seconds;
         page.PageError += (_, error) => Problems.Enqueue(error.Message);
         page.Request += (_, sent) => Requests.Enqueue(sent.Request.Url);
         page.Console += (_, line) =>

@@ -26,6 +26,9 @@ const busy = new Set();
 
 let failure = null;
 
+// Takes the answer to the question that is open. One that is closed by Escape gets none, and its action never goes on.
+let answer;
+
 const busyKey = ({ job, file, reference }) => file ? `${job} ${reference} ${file}` : job;
 const about = job => ({ job: job.id, name: nameOf(job) });
 
@@ -61,7 +64,11 @@ export function showFailure(isLive) {
   find("#refusal").hidden = !failure;
   if (failure) {
     const { what, error, time } = failure;
-    const advice = !error.isOutage ? "" : isLive ? " The connection is back, so you can try again." : " Try again when the page is live.";
+
+    // A coordinator that was only frozen may yet carry out the order.
+    const advice = !error.isOutage ? ""
+      : isLive ? " The connection is back: try again, unless it has taken effect after all."
+      : " Try again when the page is live.";
     say(find("#refusal p"), `Could not ${what} at ${clock(time, true)}: ${error.why}.${advice}`);
   }
 }
@@ -73,9 +80,8 @@ function isConfirmed({ action, job, name }) {
   find("#question p").textContent = name === job ? outcome : `This is job ${job}. ${outcome}`;
   find("#question [value=yes]").textContent = yes;
   find("#question [value=no]").textContent = no;
-  dialog.returnValue = "no";
   dialog.showModal();
-  return new Promise(resolve => dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true }));
+  return new Promise(resolve => answer = resolve);
 }
 
 async function act(order, page) {
@@ -123,7 +129,8 @@ export function listenForActions(page) {
   // The question may open with one of its answers under the pointer.
   find("#question").addEventListener("click", event => {
     if (event.target.matches("button") && !isRepeat(event)) {
-      find("#question").close(event.target.value);
+      find("#question").close();
+      answer(event.target.value === "yes");
     }
   });
   find("#refusal button").addEventListener("click", () => {

@@ -40,7 +40,7 @@ function refusalLine([status, total]) {
 
 function downloadLine(files) {
   const [{ output, reference }] = files;
-  const [title, meaning] = outputWords[output] ?? [capitalised(output.replaceAll("-", " "))];
+  const [title, meaning] = outputWords[output === "output" && extracts() ? "genes" : output] ?? [capitalised(output.replaceAll("-", " "))];
   const format = ({ name }) => name.slice(name.indexOf(".") + 1);
   return element(
     "li",
@@ -57,7 +57,15 @@ function downloadLines() {
     .filter(some => some.length > 0).map(downloadLine);
 }
 
+// A job that extracts genes counts the pieces of its records as its sequences, and only its report tells the genes.
+const extracts = () => job.kind === "extract";
+
 function tiles() {
+  if (extracts()) {
+    const genes = results.accepted === null ? "–" : count(results.accepted);
+    return [tile("Genes", genes, "found in the input"), tile("Refused", count(job.refused), "records or pieces of them")];
+  }
+
   const aligned = job.done - job.refused;
   return [
     tile("Sequences", count(job.total), "in the input"),
@@ -80,7 +88,8 @@ function drawHeading(isKnown) {
   const hadFocus = find("#job-actions").contains(document.activeElement);
   patch(find("#job h2"), [element("bdi", {}, isKnown ? job.name ?? `Job ${id}` : `Job ${id}`)]);
   patch(find("#job-state"), [isKnown && badge(stateOf(job))]);
-  patch(find("#job-actions"), [main && downloadButton(job, main, "↓ Download the alignment", "primary"), ...actions]);
+  const mainButton = main && downloadButton(job, main, `↓ Download the ${extracts() ? "genes" : "alignment"}`, "primary");
+  patch(find("#job-actions"), [mainButton, ...actions]);
   say(find("#job-facts"), isKnown && [job.name && id, moment(job.submittedAt), facts(job)].filter(Boolean).join(" · "));
   if (hadFocus && document.activeElement === document.body) {
     find("#job h2").focus({ preventScroll: true });
@@ -188,12 +197,5 @@ export const jobView = {
     return job?.state === "completed" && !(status instanceof Refusal) && loadResults();
   },
 
-  takeStatus(status) {
-    if (status.id === id && status.state === "deleted") {
-      id = null;
-      root.hidden || location.replace("#/");
-    } else {
-      takeStatus(status);
-    }
-  },
+  takeStatus,
 };

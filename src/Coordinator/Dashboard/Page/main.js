@@ -4,7 +4,7 @@
 //   enter(...steps)       it comes into sight, or the rest of its address has changed
 //   requests()            the paths to ask in each round, by name
 //   take(answers)         the round's answers by those names: a value, or a Refusal. It may return a promise of further figures
-//   takeStatus(status)    what an action has made of a job
+//   takeStatus(status)    what an action has made of a job, if the view shows jobs
 //   draw()
 
 import { listenForActions, showFailure } from "./actions.js";
@@ -114,8 +114,13 @@ listenForActions({
   focus: focusView,
   takeStatus(status) {
     views.forEach(one => one.takeStatus?.(status));
-    view.draw();
-    refresh();
+    if (view === jobView && status.state === "deleted") {
+      history.replaceState(null, "", "#/");
+      follow();
+    } else {
+      view.draw();
+      refresh();
+    }
   },
 });
 find("#span").addEventListener("change", refresh);

@@ -11,11 +11,19 @@ const jobsAtFirst = 20;
 // Each is null until the coordinator has told it, which is not the same as that there is none.
 const known = { summary: null, jobs: null, workers: null, cluster: null, history: null };
 
+// The list of jobs can be a second old, and must not undo for a round what an action has just shown.
+const listLag = 1500;
+let latest = { status: null, until: 0 };
+
 let jobsShown = jobsAtFirst;
 let listed = [];
 
 // Older jobs that are listed because they were seen at work, and stay when they end.
 const watched = new Set();
+
+const withLatest = jobs => performance.now() > latest.until
+  ? jobs
+  : jobs.flatMap(job => job.id !== latest.status.id ? job : latest.status.state === "deleted" ? [] : latest.status);
 
 function fill(section, rows) {
   find(section).classList.toggle("unknown", !rows);
@@ -32,7 +40,7 @@ function drawJobs({ anew = false } = {}) {
   matching.slice(jobsShown).filter(job => isOpen(job) && !job.queuePosition).slice(0, jobsShown).forEach(job => watched.add(job.id));
   const due = matching.filter((job, i) => i < jobsShown || watched.has(job.id));
 
-  const isHeld = !anew && find("#jobs table").matches(":hover");
+  const isHeld = !anew && listed.length > 0 && find("#jobs table").matches(":hover");
   const now = new Map(matching.map(job => [job.id, job]));
   listed = isHeld ? listed.map(job => now.get(job.id) ?? { ...job, state: "deleted", queuePosition: null, reason: null }) : due;
   const waiting = isHeld ? due.filter(job => !kept.has(job.id)).length : 0;
@@ -88,6 +96,7 @@ export const overview = {
   async take(answers) {
     const isFirst = known.jobs === null;
     Object.entries(answers).filter(([, answer]) => !(answer instanceof Refusal)).forEach(([part, answer]) => known[part] = answer);
+    known.jobs &&= withLatest(known.jobs);
     await Promise.all([references.renew(), uploads.renew()]);
 
     // Whoever opens a cluster that has a reference and no job yet has come to align.
@@ -97,8 +106,8 @@ export const overview = {
   },
 
   takeStatus(status) {
-    const replaced = jobs => jobs.flatMap(job => job.id !== status.id ? job : status.state === "deleted" ? [] : status);
-    known.jobs &&= replaced(known.jobs);
-    listed = replaced(listed);
+    latest = { status, until: performance.now() + listLag };
+    known.jobs &&= withLatest(known.jobs);
+    listed = withLatest(listed);
   },
 };

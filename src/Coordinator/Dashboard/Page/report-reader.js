@@ -31,7 +31,7 @@ export async function readReport(job, wanted, signal, showProgress) {
     const cells = line.split("\t");
     const text = name => restored(cells[places.get(name)] ?? "");
     const verdict = text("chimera") === "yes" ? "chimera" : text("status");
-    const rank = verdict === "aligned" ? 2 : verdict === "chimera" ? 1 : 0;
+    const rank = verdict === "aligned" || verdict === "found" ? 2 : verdict === "chimera" ? 1 : 0;
     const soundness = Number(text("expected_accuracy") || text("alignment_quality") || text("identity"));
     const values = wanted.map(({ name, isNumber }) => text(name) === "" ? null : isNumber ? Number(text(name)) : text(name));
     return { line, number, verdict, rank, soundness, values };

@@ -19,6 +19,8 @@ const allColumns = [
   words("name", "Sequence", "The first word of its header. Open it for all that is known of it."),
   words("status", "Result", "Aligned, or why it was refused. A chimera is aligned, but seems to be joined from two organisms."),
   figure("length", "Length", "Its bases.", count),
+  words("source", "Found in", "The record that the gene was cut out of."),
+  figure("source_start", "From", "Its lowest position in that record.", count),
   words("reference", "Gene", "The reference, of several, that explains it best."),
   figure("expected_accuracy", "Confidence", "The share of its bases that are expected to be in the right column.", percent),
   figure("identity", "Identity", "How like the nearest reference it is, where the two overlap.", percent),
@@ -221,6 +223,11 @@ export const results = {
 
   get isLoaded() {
     return report !== null;
+  },
+
+  // The rows that are no refusal. Null until they are read.
+  get accepted() {
+    return report && ["aligned", "chimera", "found"].reduce((sum, verdict) => sum + (report.verdicts.get(verdict) ?? 0), 0);
   },
 
   // Null unless the job has tested for them.

@@ -3,7 +3,7 @@
 import { linkTo, Refusal } from "./api.js";
 import { element, find, patch, say } from "./text.js";
 
-const tooLarge = "A job as large as this has a run report only if it was submitted with --keep-confidence or --html.";
+const noReport = "This job has no run report. Only one that aligns has, and a very large one only with --keep-confidence or --html.";
 
 const [note, menu] = [find("#tab-report > p"), find("#report-reference select")];
 
@@ -46,7 +46,7 @@ export const runReport = {
     patch(menu, pages.map(page => element("option", {}, page.reference)));
     find("#report-reference").hidden = !pages[0]?.reference;
     if (pages.length === 0) {
-      say(note, files.length === 0 ? whyNoFiles : tooLarge);
+      say(note, files.length === 0 ? whyNoFiles : noReport);
     } else if (!current || current.isLost) {
       await fetchReport(job, pages);
     }

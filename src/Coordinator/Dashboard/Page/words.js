@@ -21,6 +21,8 @@ export function refusalWords(status) {
 // For each output: its title, and what it holds.
 export const outputWords = {
   "output": ["Alignment", "Your sequences, in the columns of the reference."],
+  "genes": ["Genes", "Each copy that was found, cut out of its record."],
+  "gff": ["Places of the genes", "Where each lies in its record, for a genome browser."],
   "translation": ["Proteins", "The translated sequences, aligned."],
   "report": ["Table of results", "A row for each sequence, with every measure. Spreadsheets open CSV."],
   "html": ["Run report", "One page of charts, to mail or keep. It needs no other file."],
