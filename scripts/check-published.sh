@@ -32,8 +32,8 @@ cmp THIRD-PARTY-NOTICES.txt "$installed/THIRD-PARTY-NOTICES.txt"
 
 scripts/run-recipes.py "$installed/ribomesh" --manual "$installed"
 
-# A user who copies the executable away from its SQLite library must be told the remedy.
-mv "$installed/ribomesh" "$work/"
-message=$(timeout 30 "$work/ribomesh" up --data "$work/data" 2>&1) || true
-[[ $message == *"beside the other files of its archive"* ]] || { echo "without SQLite, up said: $message" >&2; exit 1; }
+# Where SQLite cannot be loaded, as under an old glibc, the user must be told where to look.
+rm "$installed/app/libe_sqlite3.so"
+message=$(timeout 30 "$installed/ribomesh" up --data "$work/data" 2>&1) || true
+[[ $message == *"docs/install.md"* ]] || { echo "without SQLite, up said: $message" >&2; exit 1; }
 echo "The archive works."

@@ -20,6 +20,7 @@ ARCHIVES = CHECKOUT / "artifacts" / "archives"
 PLATFORMS = ("linux-x64", "linux-arm64", "osx-arm64", "osx-x64", "win-x64")
 FROM_CHECKOUT = ("README.md", "CONTRIBUTING.md", "CITATION.cff", "docs", "examples")
 RUNTIMES = {"Microsoft.NETCore.App": "dotnet", "Microsoft.AspNetCore.App": "aspnetcore"}
+NOTICES = ("LICENSE", "THIRD-PARTY-NOTICES.txt")
 DEBUG_FILES = (".pdb", ".xml")
 
 
@@ -37,12 +38,18 @@ def release_time() -> int:
 
 
 def publish(platform: str, folder: Path, properties: list[str]) -> None:
-    command = ["dotnet", "publish", "src/Cli", "-c", "Release", "-r", platform, "-o", str(folder), "-v", "quiet", "-p:Archive=true"]
+    """Into `app`, with a link to the executable beside it. .NET's single-file form would be tidier, but is slower."""
+    app = folder / "app"
+    command = ["dotnet", "publish", "src/Cli", "-c", "Release", "-r", platform, "--self-contained", "-o", str(app), "-v", "quiet"]
     if subprocess.run(command + [f"-p:{entry}" for entry in properties], cwd=CHECKOUT, stdout=sys.stderr).returncode != 0:
         sys.exit(f"dotnet could not publish for {platform}")
-    for path in folder.iterdir():
+    for path in list(app.iterdir()):
         if path.suffix in DEBUG_FILES:
             path.unlink()
+        elif path.name in NOTICES:
+            path.rename(folder / path.name)
+    if not platform.startswith("win"):
+        (folder / "ribomesh").symlink_to("app/ribomesh")
 
 
 def add_runtime_licences(platform: str, folder: Path) -> None:

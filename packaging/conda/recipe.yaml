@@ -15,7 +15,7 @@ build:
   number: 0
   skip: win
   script: build.sh
-  # The executable finds its assemblies by their offsets in it, so nothing may edit it.
+  # The files stay as they were tested in the archive.
   dynamic_linking:
     binary_relocation: false
   prefix_detection:

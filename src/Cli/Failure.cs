@@ -27,7 +27,7 @@ internal sealed class UsageException(string message) : RibomeshException(message
 internal static class Failure
 {
     private const string MissingLibrary = "a library such as SQLite could not be loaded (RIBOMESH_DEBUG=1 shows why); "
-        + "leave the executable beside the other files of its archive, and see docs/install.md for what the system needs";
+        + "unpack the whole archive again, and see docs/install.md for what the system needs";
 
     public static int Report(Exception error)
     {

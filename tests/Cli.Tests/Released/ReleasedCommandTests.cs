@@ -43,7 +43,7 @@ public sealed class ReleasedCommandTests
         return Released.Breaks(before, [.. Promises(command, "run")]);
     }
 
-    /// <summary>Loaded from beside the executable under test, which may be that of a release, unless that is a single file.</summary>
+    /// <summary>Loaded from beside the executable under test, which may be that of a release, unless that is an archive's link.</summary>
     private static IEnumerable<Command> CommandsOfTool()
     {
         var beside = Path.GetDirectoryName(Tool.Executable)!;
