@@ -15,10 +15,12 @@ internal sealed class Interruption : IDisposable
 
     private static volatile bool happened;
 
+    // It is never disposed: the signal is handled on another thread, and may get its turn only after the command has failed.
+    private static PosixSignalRegistration? fileSize;
+
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration interrupt;
     private readonly PosixSignalRegistration terminate;
-    private readonly PosixSignalRegistration? fileSize;
     private volatile bool cooperative;
 
     public Interruption()
@@ -27,7 +29,10 @@ internal sealed class Interruption : IDisposable
         terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle);
 
         // Past `ulimit -f`, a write then fails with an ordinary error instead of killing the process.
-        fileSize = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(FileSizeExceeded, signal => signal.Cancel = true);
+        if (!OperatingSystem.IsWindows())
+        {
+            fileSize ??= PosixSignalRegistration.Create(FileSizeExceeded, signal => signal.Cancel = true);
+        }
     }
 
     public static bool Happened => happened;
@@ -49,7 +54,6 @@ internal sealed class Interruption : IDisposable
     {
         interrupt.Dispose();
         terminate.Dispose();
-        fileSize?.Dispose();
     }
 
     private void Handle(PosixSignalContext signal)
