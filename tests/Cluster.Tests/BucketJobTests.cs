@@ -14,6 +14,7 @@ public class BucketJobTests
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
     [Fact]
+    [Trait("Length", "Long")]
     public async Task A_job_goes_from_S3_to_S3_with_no_client_within_the_allowed_prefixes_and_writes_over_nothing()
     {
         using var minio = await Minio.StartOrSkipAsync();

@@ -10,6 +10,7 @@ public class CrashingRecordTests
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
     [Fact]
+    [Trait("Length", "Long")]
     public async Task A_job_waits_for_workers_then_reports_the_one_record_that_kills_them_and_retry_mends_it()
     {
         using var cluster = new TestCluster();
@@ -41,6 +42,7 @@ public class CrashingRecordTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public async Task A_worker_that_hangs_on_a_record_ends_itself_and_the_job_goes_on()
     {
         using var cluster = new TestCluster();

@@ -33,6 +33,7 @@ public class JoiningTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public async Task A_node_that_no_seed_answers_says_so_and_starts_afresh_until_one_does()
     {
         using var cluster = new TestCluster();

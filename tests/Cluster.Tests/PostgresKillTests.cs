@@ -5,6 +5,7 @@ namespace Ribomesh.Cluster.Tests;
 public class PostgresKillTests
 {
     [Fact]
+    [Trait("Length", "Long")]
     public async Task A_job_survives_SIGKILL_of_a_coordinator_a_seed_a_worker_and_every_node_and_a_crash_of_the_database()
     {
         using var postgres = Postgres.StartOrSkip();

@@ -39,8 +39,13 @@ public sealed class AlignOutputTests : AlignTestBase
     [Theory]
     [InlineData("DOTNET_EnableAVX512")]
     [InlineData("DOTNET_EnableAVX2")]
-    [InlineData("DOTNET_EnableHWIntrinsic")]
-    public void Outputs_are_the_same_for_any_threads_and_vector_width(string disabled)
+    public void Outputs_are_the_same_for_any_threads_and_vector_width(string disabled) => AssertSameOutputsWithout(disabled);
+
+    [Fact]
+    [Trait("Length", "Long")]
+    public void Outputs_are_the_same_without_any_vectors() => AssertSameOutputsWithout("DOTNET_EnableHWIntrinsic");
+
+    private void AssertSameOutputsWithout(string disabled)
     {
         // Mutated, spliced and random queries reach the widened band, insertions and the null model.
         var dice = new Random(7);

@@ -43,6 +43,7 @@ public sealed class ShardTests : AlignTestBase
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void The_merge_can_write_other_outputs_than_the_shards_named()
     {
         const string others = "-o OUT/rows.rmsa --rejects OUT/rest.fasta";

@@ -11,6 +11,7 @@ public class RestoreTests
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
     [Fact]
+    [Trait("Length", "Long")]
     public async Task Under_a_stopped_coordinator_every_job_comes_back_as_it_last_was_and_nothing_of_one_is_swept()
     {
         using var postgres = Postgres.StartOrSkip();

@@ -12,6 +12,7 @@ namespace Ribomesh.Operations.Tests.Kubernetes;
 public class DeploymentTests
 {
     [Fact]
+    [Trait("Length", "Long")]
     public async Task In_production_a_job_is_the_same_after_scaling_from_1_to_4_to_1_and_a_rolling_restart_of_every_node()
     {
         using var pods = new LocalPods("production");
