@@ -50,10 +50,22 @@ internal static class FileReplacement
     private static void WriteOut(SafeFileHandle file)
     {
         const uint writeAndWait = 1 | 2 | 4;
-        if (FileSystems.Of(file) == FileSystemKind.Other || SyncRange(file, 0, 0, writeAndWait) != 0)
+        const int notPermitted = 1, noSuchCall = 38;
+        if (FileSystems.Of(file) != FileSystemKind.Other)
         {
-            RandomAccess.FlushToDisk(file);
+            if (SyncRange(file, 0, 0, writeAndWait) == 0)
+            {
+                return;
+            }
+
+            // Linux reports a failed write only once, so a flush after this would succeed. A sandbox may merely forbid the call.
+            if (Marshal.GetLastPInvokeError() is not (notPermitted or noSuchCall) and var number)
+            {
+                throw new IOException(Marshal.GetPInvokeErrorMessage(number), number);
+            }
         }
+
+        RandomAccess.FlushToDisk(file);
     }
 
     /// <summary>A swap needs no hard links, and does not make ext4 write the new file out as a rename over an old one does.</summary>
@@ -96,7 +108,7 @@ internal static class FileReplacement
     [DllImport("libc", EntryPoint = "renameat2")]
     private static extern int Rename(int fromFolder, byte[] from, int toFolder, byte[] to, uint flags);
 
-    [DllImport("libc", EntryPoint = "sync_file_range")]
+    [DllImport("libc", EntryPoint = "sync_file_range", SetLastError = true)]
     private static extern int SyncRange(SafeFileHandle file, long offset, long lengthOrZeroForAll, uint flags);
 
     [DllImport("libc", EntryPoint = "ioctl")]
