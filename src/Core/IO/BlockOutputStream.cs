@@ -62,11 +62,6 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
             Put(BlockCompressor.Compress(compression, block.AsSpan(0, used)).Span);
             used = 0;
         }
-
-        if (target is GrowingFile file)
-        {
-            Guard(file.Finish);
-        }
     }
 
     private void EndBlock()
@@ -101,18 +96,6 @@ internal sealed class BlockOutputStream(Stream target, string name, Compression 
         {
             target.Write(bytes);
             hasWritten = true;
-        }
-        catch (Exception error) when (FileErrors.IsWriteError(error))
-        {
-            throw FileErrors.CannotWrite(name, error);
-        }
-    }
-
-    private void Guard(Action action)
-    {
-        try
-        {
-            action();
         }
         catch (Exception error) when (FileErrors.IsWriteError(error))
         {

@@ -167,7 +167,14 @@ internal sealed class OutputFile : IDisposable
     }
 
     /// <summary>Writes what is still buffered.</summary>
-    public void Finish() => content.Finish();
+    public void Finish()
+    {
+        content.Finish();
+        if (target is GrowingFile file)
+        {
+            Guard(file.Finish);
+        }
+    }
 
     /// <summary>Writes what is still buffered, as whole blocks, and returns the length of the content since the last call.</summary>
     public long EndPart()
@@ -305,7 +312,7 @@ internal sealed class OutputFile : IDisposable
         {
             action();
         }
-        catch (Exception error) when (FileErrors.IsFileError(error))
+        catch (Exception error) when (FileErrors.IsWriteError(error))
         {
             throw FileErrors.CannotWrite(Name, error);
         }
