@@ -19,7 +19,7 @@ internal sealed class PoaAligner : IAligner
     /// <summary>An anchored base is wrong about this seldom, when the curator made a choice that no relative shows.</summary>
     private const float AnchoredConfidence = 0.999f;
 
-    /// <summary>A base between two anchors on one diagonal is on that diagonal about this often.</summary>
+    /// <summary>For a base between two anchors on one diagonal. It is an estimate, not calibrated.</summary>
     private const float BridgedConfidence = 0.97f;
 
     /// <summary>
